@@ -1,0 +1,1 @@
+"""Chisels, their classification, and the sparsity patterns that they define."""

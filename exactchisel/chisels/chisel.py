@@ -1,0 +1,222 @@
+"""Chisels and their order (sections 4, 7 and 8.1 of the paper)."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from exactchisel.arguments import as_list, as_mode, as_valence, brief
+from exactchisel.arithmetic.arrays import Array, concatenate
+from exactchisel.arithmetic.conversion import as_array
+from exactchisel.arithmetic.echelon import echelon, kernel, row_space
+from exactchisel.arithmetic.elements import nonzero_elements
+from exactchisel.arithmetic.fields import QQ, Field, Scalar, as_field
+from exactchisel.arithmetic.matrices import Matrix, format_nested
+from exactchisel.display import Typeset
+
+
+class Chisel(Typeset):
+    """An m×ℓ matrix C: each row is one linear equation on the ℓ modes.
+
+    Chisels are equal when their row spaces are, and ``C <= D`` when C's lies in D's. The rows
+    are kept as given, so that a chisel over ℚ can be mapped into any field.
+
+    Parameters
+    ----------
+    rows : matrix, or one row
+    field : Field, optional
+        The default is the entries' own field, or else ℚ.
+
+    Examples
+    --------
+    >>> C = ec.Chisel([1, -1, 0])
+    >>> C == ec.Chisel.adjoint(3, (0, 1)), C <= ec.Chisel.centroid(3), C.engaged_modes
+    (True, True, (0, 1))
+    """
+
+    __slots__ = ("_array", "_reduced")
+
+    def __init__(self, rows: object, field: Field | None = None) -> None:
+        array = as_array(rows, field, "chisel")
+        array = array.reshape(1, array.size) if array.ndim == 1 else array
+        if array.ndim != 2:
+            raise ValueError(f"chisel must be a matrix or one row, got {brief(rows)}")
+        as_valence(array.shape[1], "the number of columns of chisel")
+        if array.is_zero():
+            raise ValueError(f"chisel must have a nonzero entry, but is zero over {array.field}")
+        self._array: Array = array
+        self._reduced: Array = row_space(array)
+
+    @staticmethod
+    def _spanned_by(rows: Array) -> Chisel:
+        """Return a row space as a chisel. It may be zero, as a meet or a closure can be."""
+        chisel = Chisel.__new__(Chisel)
+        chisel._array = chisel._reduced = row_space(rows)
+        return chisel
+
+    @staticmethod
+    def universal(valence: int = 3, field: Field = QQ) -> Chisel:
+        """Return [1 … 1], which finds every pattern that any chisel does."""
+        return Chisel([1] * as_valence(valence), field)
+
+    @staticmethod
+    def adjoint(valence: int = 3, modes: Sequence[int] = (0, 1), field: Field = QQ) -> Chisel:
+        """Return the row with 1 and −1 on two modes, which finds blocks on that face."""
+        row = [0] * as_valence(valence)
+        pair = [as_mode(mode, valence, "each of modes") for mode in as_list(modes, "modes")]
+        if len(pair) != 2 or pair[0] == pair[1]:
+            raise ValueError(f"modes must be two different modes, got {brief(modes)}")
+        row[pair[0]], row[pair[1]] = 1, -1
+        return Chisel(row, field)
+
+    @staticmethod
+    def centroid(valence: int = 3, field: Field = QQ) -> Chisel:
+        """Return the chisel that equates all modes, which finds direct summands."""
+        identity = np.eye(as_valence(valence), dtype=np.int64)
+        return Chisel(identity[:-1] - identity[1:], field)
+
+    @staticmethod
+    def tucker(valence: int = 3, modes: Sequence[int] | None = None, field: Field = QQ) -> Chisel:
+        """Return a unit row for each of the modes, by default all; it finds their radicals."""
+        identity = np.eye(as_valence(valence), dtype=np.int64)
+        chosen = range(valence) if modes is None else as_list(modes, "modes")
+        return Chisel(identity[[as_mode(mode, valence, "each of modes") for mode in chosen]], field)
+
+    @property
+    def field(self) -> Field:
+        """The field of the entries."""
+        return self._array.field
+
+    @property
+    def valence(self) -> int:
+        """The number of columns."""
+        return self._array.shape[1]
+
+    @property
+    def rank(self) -> int:
+        """The dimension of the row space."""
+        return len(self._reduced)
+
+    @property
+    def engaged_modes(self) -> tuple[int, ...]:
+        """The modes whose columns are not zero."""
+        return tuple(np.flatnonzero(self._array.support().any(axis=0)).tolist())
+
+    def tolist(self) -> list[list[Scalar]]:
+        """Return the rows as they were given."""
+        return list(self._array.tolist())
+
+    def to_sympy(self) -> Any:
+        """Return a SymPy matrix."""
+        return Matrix(self._array).to_sympy()
+
+    def over(self, field: Field) -> Chisel:
+        """Return the chisel with its entries mapped into a field."""
+        return Chisel(self, as_field(field))
+
+    def universal_scaling(self) -> tuple[Scalar, ...] | None:
+        """Return a τ in the row space that is nonzero on every engaged mode, or None if none is.
+
+        For each C-derivation D, (τ_a·D_a) is a derivation of the universal chisel (Proposition
+        9.1). A τ exists whenever the field has more elements than there are modes.
+
+        >>> ec.Chisel.centroid(3).universal_scaling()
+        (1, 1, -2)
+        >>> ec.Chisel.centroid(3, ec.GF(2)).universal_scaling() is None
+        True
+        """
+        rows = self._reduced
+
+        def search(row: int, total: Array) -> Array | None:
+            if row == len(rows):
+                return total
+            settled = rows[row].support() & ~rows[row + 1 :].support().any(axis=0)
+            for scalar in nonzero_elements(self.field):
+                trial = total + rows[row] * scalar
+                if trial.support()[settled].all() and (found := search(row + 1, trial)) is not None:
+                    return found
+            return None
+
+        scaling = search(0, Array.zeros(self.field, self.valence))
+        return None if scaling is None else tuple(scaling.tolist())
+
+    def _aligned(self, other: object) -> tuple[Array, Array]:
+        """Return both row spaces over one field; a chisel over ℚ takes the other's."""
+        if not isinstance(other, Chisel):
+            other = as_chisel(other, self.valence, self.field)
+        if other.valence != self.valence:
+            raise ValueError(f"the chisels have {self.valence} and {other.valence} columns")
+        field = max(self.field, other.field, key=lambda f: (f.characteristic, f.degree))
+        left, right = (row_space(as_array(chisel, field, "chisel")) for chisel in (self, other))
+        return left, right
+
+    def join(self, other: object) -> Chisel:
+        """Return the least chisel above both: the sum of the row spaces. Also ``C | D``."""
+        return Chisel._spanned_by(concatenate(self._aligned(other)))
+
+    def meet(self, other: object) -> Chisel:
+        """Return the greatest chisel below both, which may have rank 0. Also ``C & D``."""
+        return Chisel._spanned_by(kernel(concatenate([kernel(x) for x in self._aligned(other)])))
+
+    __or__ = join
+    __and__ = meet
+
+    def __le__(self, other: object) -> bool:
+        left, right = self._aligned(other)
+        return echelon(right).residues(left).is_zero()
+
+    def __ge__(self, other: object) -> bool:
+        left, right = self._aligned(other)
+        return echelon(left).residues(right).is_zero()
+
+    def __lt__(self, other: object) -> bool:
+        return self <= other and not self >= other
+
+    def __gt__(self, other: object) -> bool:
+        return self >= other and not self <= other
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Chisel) and self._reduced == other._reduced
+
+    def __hash__(self) -> int:
+        return hash(self._reduced)
+
+    def __repr__(self) -> str:
+        return f"Chisel({format_nested(self.tolist() or [[0] * self.valence])}, {self.field})"
+
+
+def as_chisel(value: object, valence: int, field: Field) -> Chisel:
+    """Convert a `chisel` argument: a chisel, its rows, or text, for a tensor of this kind."""
+    chisel = parse_chisel(value, valence, field) if isinstance(value, str) else Chisel(value, field)
+    if chisel.valence != valence:
+        raise ValueError(
+            f"chisel must have one column for each of {valence} modes, got {chisel.valence}"
+        )
+    return chisel
+
+
+def parse_chisel(text: str, valence: int, field: Field) -> Chisel:
+    """Read a name, perhaps with modes, or rows.
+
+    >>> parse_chisel("adjoint:0,2", 3, ec.QQ), parse_chisel("1 -1 0; 0 1/2 1", 3, ec.QQ)
+    (Chisel([[1, 0, -1]], QQ), Chisel([[1, -1, 0], [0, 1/2, 1]], QQ))
+    """
+    name, _, suffix = text.strip().lower().partition(":")
+    if name in ("universal", "centroid") and not suffix:
+        return (Chisel.universal if name == "universal" else Chisel.centroid)(valence, field)
+    if name in ("adjoint", "tucker") and re.fullmatch(r"( *[0-9]{1,3} *(,|$))*", suffix):
+        modes = [int(mode) for mode in re.findall("[0-9]+", suffix)]
+        if name == "adjoint":
+            return Chisel.adjoint(valence, modes or (0, 1), field)
+        return Chisel.tucker(valence, modes or None, field)
+    rows = [row.strip("[] \n") for row in re.split(r";|\]\s*,?\s*\[", text)]
+    cells = [row.split(",") if "," in row else row.split() for row in rows if row]
+    if not cells or len(cells[0]) < 2 or ":" in text:
+        raise ValueError(
+            "chisel must be universal, centroid, adjoint[:a,b], tucker[:a,…], or rows such as "
+            f"'1,1,-1' or '1,-1,0; 0,1,-1', got {brief(text)}"
+        )
+    return Chisel(cells, field)

@@ -1,0 +1,252 @@
+"""The sparsity pattern Δ(C,δ) of a chisel and a choice of scalars (section 4 of the paper)."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactchisel.arguments import as_integer, as_list, brief
+from exactchisel.arithmetic.arrays import Array, concatenate, stack
+from exactchisel.arithmetic.conversion import as_array, own_field
+from exactchisel.arithmetic.fields import QQ, Field, Scalar, as_field
+from exactchisel.arithmetic.integers import Integers, label_rows
+from exactchisel.chisels.chisel import Chisel, as_chisel
+from exactchisel.display import Typeset
+from exactchisel.resources import require_memory
+from exactchisel.tensors import format_shape
+
+
+class SparsityPattern(Typeset):
+    """The block tuples (i₁, …, i_ℓ) with Σ_a C[j,a]·δ_a(i_a) = 0 for every row j of C.
+
+    It has a length, membership, and iteration in lexicographic order. Patterns are equal when
+    they have the same numbers of blocks and the same tuples.
+
+    Parameters
+    ----------
+    chisel : Chisel, rows or name
+    delta : one sequence of scalars for each mode
+    *more_deltas
+        With several δ, the pattern is the intersection of theirs.
+    field : Field, optional
+        The default is the chisel's or the scalars' own field, or else ℚ.
+    block_sizes : one sequence of dimensions for each mode, optional
+        These label pictures. The default is 1 for every block.
+
+    Examples
+    --------
+    >>> pattern = ec.SparsityPattern([1, 1, -1], [[0, 1], [0, 1], [1, 2]])
+    >>> list(pattern), (0, 0, 0) in pattern
+    ([(0, 1, 0), (1, 0, 0), (1, 1, 1)], False)
+    """
+
+    def __init__(
+        self,
+        chisel: object,
+        delta: Sequence[Sequence[object]],
+        *more_deltas: Sequence[Sequence[object]],
+        field: Field | None = None,
+        block_sizes: Sequence[Sequence[int]] | None = None,
+    ) -> None:
+        deltas = [
+            [as_list(values, "each mode of delta") for values in as_list(each, "delta")]
+            for each in (delta, *more_deltas)
+        ]
+        shape = [len(values) for values in deltas[0]]
+        if 0 in shape or any([len(values) for values in each] != shape for each in deltas):
+            raise ValueError(
+                "delta must give one scalar or more for each mode, and as many each time"
+            )
+        if field is None:
+            given = QQ if isinstance(chisel, str) else Chisel(chisel).field
+            field = own_field([given(1), *(x for each in deltas for mode in each for x in mode)])
+        self._chisel = as_chisel(chisel, len(shape), as_field(field))
+        self._weights = tuple(
+            stack([_as_vector(each[mode], field, f"delta[{mode}]") for each in deltas])
+            for mode in range(len(shape))
+        )
+        self._block_sizes = _as_block_sizes(block_sizes, shape)
+
+    @property
+    def chisel(self) -> Chisel:
+        """The chisel C."""
+        return self._chisel
+
+    @property
+    def field(self) -> Field:
+        """The field of C and δ."""
+        return self._chisel.field
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The number of blocks on each mode."""
+        return tuple(weights.shape[1] for weights in self._weights)
+
+    @property
+    def block_sizes(self) -> tuple[tuple[int, ...], ...]:
+        """The dimension of each block of each mode."""
+        return self._block_sizes
+
+    @property
+    def deltas(self) -> tuple[tuple[tuple[Scalar, ...], ...], ...]:
+        """The scalars: ``deltas[r][a][i]`` is the value of δ number r on block i of mode a."""
+        by_mode = [map(tuple, weights.tolist()) for weights in self._weights]
+        return tuple(zip(*by_mode, strict=True))
+
+    @cached_property
+    def _terms(self) -> list[Array]:
+        return chisel_terms(self._chisel._reduced, self._weights)
+
+    @cached_property
+    def _count(self) -> int:
+        return count_zero_sums(self._terms)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def _holds(self, tuples: Integers) -> NDArray[np.bool_]:
+        """Tell for each row of block indices whether it lies in the pattern."""
+        terms = [term[blocks] for term, blocks in zip(self._terms, tuples.T, strict=True)]
+        return np.asarray(~sum(terms[1:], terms[0]).support().any(axis=1))
+
+    def __contains__(self, item: Any) -> bool:
+        try:
+            blocks = [operator.index(block) for block in item]
+        except TypeError:
+            return False
+        if len(blocks) != len(self.shape):
+            return False
+        is_inside = all(0 <= i < count for i, count in zip(blocks, self.shape, strict=True))
+        return is_inside and bool(self._holds(np.array([blocks]))[0])
+
+    @cached_property
+    def _tuples(self) -> Integers:
+        """All the tuples, one to a row."""
+        require_memory(40 * self._count * len(self.shape), "listing this pattern")
+        return list_zero_sums(self._terms)
+
+    def __iter__(self) -> Iterator[tuple[int, ...]]:
+        return (tuple(row.tolist()) for row in self._tuples)
+
+    def hypergraph(self) -> Any:
+        """Return the pattern's ℓ-partite hypergraph, as a networkx incidence graph."""
+        from exactchisel.drawing.hypergraph import incidence_graph
+
+        return incidence_graph(self)
+
+    def draw(self, ax: Any = None) -> Any:
+        """Return a matplotlib figure with a column for each mode and a ribbon for each tuple."""
+        from exactchisel.drawing.hypergraph import draw_pattern
+
+        return draw_pattern(self, ax)
+
+    def to_tikz(self) -> str:
+        """Return the picture that `draw` makes, as TikZ code."""
+        from exactchisel.drawing.tikz import pattern_to_tikz
+
+        return pattern_to_tikz(self)
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, SparsityPattern)
+            and (self.shape, self._count) == (other.shape, other._count)
+            and bool(other._holds(self._tuples).all())
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.shape, self._count))
+
+    def __repr__(self) -> str:
+        blocks = format_shape(self.shape)
+        return f"<sparsity pattern over {self.field}: {self._count} of {blocks} block tuples>"
+
+
+def _as_vector(values: list[object], field: Field, name: str) -> Array:
+    vector = as_array(values, field, name)
+    if vector.ndim != 1:
+        raise ValueError(f"{name} must be a sequence of scalars, got {brief(values)}")
+    return vector
+
+
+def _as_block_sizes(value: object, shape: list[int]) -> tuple[tuple[int, ...], ...]:
+    if value is None:
+        return tuple((1,) * count for count in shape)
+    sizes = tuple(
+        tuple(as_integer(size, "each of block_sizes", 1) for size in as_list(mode, "block_sizes"))
+        for mode in as_list(value, "block_sizes")
+    )
+    if [len(mode) for mode in sizes] != shape:
+        raise ValueError(f"block_sizes must match delta, which has {shape} blocks on its modes")
+    return sizes
+
+
+def chisel_terms(chisel: Array, weights: Sequence[Array]) -> list[Array]:
+    """Return for each mode a matrix whose row i lists C[j,a]·δ_a(i), over all j and all δ."""
+    return [
+        (values.T[:, :, None] * chisel[:, mode]).flattening() for mode, values in enumerate(weights)
+    ]
+
+
+def label_vectors(*matrices: Array) -> list[Integers]:
+    """Number the distinct rows of some matrices together; return the numbers for each matrix."""
+    rows = concatenate(matrices).coefficients().flattening().numerators[..., 0]
+    labels = np.unique(label_rows(rows), return_inverse=True)[1]
+    return np.split(labels, np.cumsum([len(matrix) for matrix in matrices])[:-1])
+
+
+def _pairwise_sums(left: Array, right: Array) -> Array:
+    require_memory(48 * len(left) * right.numerators.size, "searching this pattern")
+    return (left[:, None] + right[None]).reshape(len(left) * len(right), left.shape[1])
+
+
+def count_zero_sums(terms: Sequence[Array]) -> int:
+    """Count the ways to choose one row of each matrix with sum zero, meeting in the middle."""
+    halves = []
+    for half in (terms[: len(terms) // 2], [-term for term in terms[len(terms) // 2 :]]):
+        sums, counts = half[0], np.ones(len(half[0]), dtype=object)
+        for position, term in enumerate(half[1:]):
+            if position:  # merging equal partial sums keeps high valences within reach
+                (labels,) = label_vectors(sums)
+                sums, counts = (
+                    sums[np.unique(labels, return_index=True)[1]],
+                    _totals(labels, counts),
+                )
+            sums, counts = _pairwise_sums(sums, term), np.repeat(counts, len(term))
+        halves.append((sums, counts))
+    (left, left_counts), (right, right_counts) = halves
+    left_labels, right_labels = label_vectors(left, right)
+    totals = _totals(left_labels, left_counts, len(left) + len(right))
+    matched = np.isin(right_labels, left_labels)
+    return int((totals[right_labels[matched]] * right_counts[matched]).sum())
+
+
+def _totals(labels: Integers, counts: Integers, length: int = 0) -> Integers:
+    totals = np.zeros(max(length, labels.max() + 1), dtype=object)
+    np.add.at(totals, labels, counts)
+    return totals
+
+
+def list_zero_sums(terms: Sequence[Array]) -> Integers:
+    """List the ways to choose one row of each matrix with sum zero, in lexicographic order."""
+    middle = (len(terms) + 1) // 2
+    halves, sums = (terms[:middle], terms[middle:]), []
+    for half in halves:
+        sums.append(half[0])
+        for term in half[1:]:
+            sums[-1] = _pairwise_sums(sums[-1], term)
+    left, right = label_vectors(sums[0], -sums[1])
+    order = np.argsort(right, kind="stable")
+    starts = np.searchsorted(right[order], left)
+    lengths = np.searchsorted(right[order], left, side="right") - starts
+    offsets = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+    choices = np.repeat(np.arange(len(left)), lengths), order[np.arange(len(offsets)) + offsets]
+    columns = [
+        np.unravel_index(choice, [len(term) for term in half])
+        for choice, half in zip(choices, halves, strict=True)
+    ]
+    return np.column_stack([*columns[0], *columns[1]])
