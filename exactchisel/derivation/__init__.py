@@ -1,0 +1,1 @@
+"""The spaces Der_Ω(C,Γ): solving for them, restricting them, and their algebraic structure."""

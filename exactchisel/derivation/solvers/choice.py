@@ -1,0 +1,41 @@
+"""The choice of a solver."""
+
+import math
+
+import numpy as np
+
+from exactchisel.arithmetic.arrays import Array
+from exactchisel.arithmetic.sparse import SparseArray
+from exactchisel.derivation.operators import offsets
+from exactchisel.derivation.solvers.dense import solve_dense
+from exactchisel.derivation.solvers.sketch import count_unknowns, sketch_widths
+from exactchisel.derivation.solvers.sparse import sparse_memory, sparse_system
+from exactchisel.derivation.solvers.whole import solve_whole
+from exactchisel.resources import memory_limit, require_memory
+
+SMALL_SYSTEM = 48  # with so few unknowns, the other methods' overheads exceed the whole solve
+SMALL_COMPONENT = 1000  # eliminating this many unknowns takes a fraction of a second
+
+
+def solve_core(
+    tensor: Array | SparseArray, chisel: Array, generator: np.random.Generator
+) -> SparseArray:
+    """Return the reduced basis of the derivations, by the method that should be quickest."""
+    size, degree = math.prod(tensor.shape), tensor.field.degree
+    dense_memory = 100 * size * degree
+    if isinstance(tensor, SparseArray):
+        estimate = sparse_memory(tensor, chisel)
+        require_memory(min(estimate, dense_memory), "solving for these derivations")
+        if estimate <= memory_limit():
+            # A grading keeps the components small. Without one, a sketch is the smaller system.
+            system = sparse_system(tensor, chisel)
+            sketch_size = count_unknowns(tensor.shape, *sketch_widths(tensor.shape))
+            is_graded = max(system.sizes, default=0) <= max(SMALL_COMPONENT, sketch_size)
+            if is_graded or dense_memory > memory_limit():
+                return system.kernel()
+            del system
+        tensor = tensor.dense()
+    require_memory(dense_memory, "solving for these derivations")
+    if offsets(tensor.shape[:-1])[-1] * degree <= SMALL_SYSTEM and size <= 4096:
+        return SparseArray.from_dense(solve_whole(tensor, chisel))
+    return SparseArray.from_dense(solve_dense(tensor, chisel, generator))

@@ -1,0 +1,98 @@
+"""Dense tensors: candidates for each row of the chisel, cut down, lifted to ℚ, and proved."""
+
+import math
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from exactchisel.arithmetic.arrays import Array, concatenate
+from exactchisel.arithmetic.echelon import row_space
+from exactchisel.arithmetic.multimodular import Reconstruction, integral, reductions
+from exactchisel.derivation.operators import offsets, to_rows, to_stacks
+from exactchisel.derivation.radicals import find_radical
+from exactchisel.derivation.solvers.proof import cut, find_violation, prove
+from exactchisel.derivation.solvers.sketch import sketch
+from exactchisel.derivation.solvers.spin import spin
+from exactchisel.resources import progress
+
+Method: TypeAlias = Callable[[Array, np.random.Generator], list[Array]]
+
+
+def spin_or_sketch(tensor: Array, generator: np.random.Generator) -> list[Array]:
+    """Spin where that applies, unless a long passive axis makes the sketch tiny."""
+    is_long = tensor.shape[-1] ** 2 >= 4 * max(tensor.shape[:-1])
+    return (None if is_long else spin(tensor, generator)) or sketch(tensor, generator)
+
+
+def solve_dense(
+    tensor: Array, chisel: Array, generator: np.random.Generator, method: Method = spin_or_sketch
+) -> Array:
+    """Return the reduced basis of the derivations."""
+    if tensor.field.characteristic:
+        return prove(tensor, chisel, _candidates(tensor, chisel, generator, method), generator)
+
+    # Modulo any prime there are at least as many derivations as in characteristic 0. So a basis
+    # that passes the exact check, and is as large as the candidates at one prime, is complete.
+    tensor, chisel = integral(tensor), integral(chisel)
+    best: tuple[int, list[int]] | None = None
+    for reduction in progress(reductions(tensor.field), "solving modulo primes"):
+        problems = [(f(tensor), f(chisel)) for f in reduction.maps]
+        if not all(_is_faithful(*problem, chisel) for problem in problems):
+            continue
+        images = [_candidates(*problem, generator, method) for problem in problems]
+        # An unlucky prime has a larger space, or the same dimension with later pivots.
+        profile, *others = [(len(x), x.support().argmax(axis=1).tolist()) for x in images]
+        if any(other != profile for other in others):
+            continue
+        if best is None or profile < best:
+            best, reconstruction = profile, Reconstruction(tensor.field)
+        if profile == best:
+            basis = reconstruction.add(reduction.prime, reduction.interpolate(images))
+            if basis is not None and find_violation(tensor, chisel, basis) is None:
+                return basis
+    raise AssertionError("there are infinitely many good primes")
+
+
+def _is_faithful(tensor: Array, chisel: Array, original: Array) -> bool:
+    """Tell whether reduction kept what the methods assume: the chisel's shape, and no radical."""
+    return np.array_equal(chisel.support(), original.support()) and not any(
+        len(find_radical(tensor, mode)) for mode in range(tensor.ndim - 1)
+    )
+
+
+def _candidates(
+    tensor: Array, chisel: Array, generator: np.random.Generator, method: Method
+) -> Array:
+    """Return the reduced basis of a space that contains Der, and is likely to be no larger.
+
+    Each row of the chisel is solved alone, and supplies the modes that no earlier row has.
+    """
+    field, sizes = tensor.field, tensor.shape[:-1]
+    parts, covered = [Array.zeros(field, 0, offsets(sizes)[-1])], set[int]()
+    for row in chisel:
+        modes = np.flatnonzero(row.support()).tolist()
+        if len(modes) == 1:  # its operator maps into the radical, which is zero
+            continue
+        solutions = dict(zip(modes, _solve_row(tensor, modes, generator, method), strict=True))
+        stacks = [
+            solutions[mode] * row[mode].reciprocal()
+            if mode in modes and mode not in covered
+            else Array.zeros(field, len(solutions[modes[0]]), size, size)
+            for mode, size in enumerate(sizes)
+        ]
+        parts.append(to_rows(stacks))
+        covered.update(modes)
+    candidates = concatenate(parts)
+    return row_space(cut(tensor, chisel, candidates, generator) if len(parts) > 2 else candidates)
+
+
+def _solve_row(
+    tensor: Array, modes: list[int], generator: np.random.Generator, method: Method
+) -> list[Array]:
+    """Return candidates for the chisel that is 1 on these modes, and 0 on the others."""
+    passive = [axis for axis in range(tensor.ndim) if axis not in modes]
+    sizes = [tensor.shape[mode] for mode in modes]
+    merged = tensor.transpose(*modes, *passive).reshape(*sizes, tensor.size // math.prod(sizes))
+    ones = Array.from_integers(tensor.field, [[1] * len(modes)])
+    return to_stacks(cut(merged, ones, to_rows(method(merged, generator)), generator), sizes)

@@ -1,0 +1,72 @@
+"""A tensor seen through a few vectors on each axis, which gives consequences of the equations."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from exactchisel.arithmetic.arrays import Array, concatenate
+from exactchisel.arithmetic.echelon import echelon, inverse, rank
+from exactchisel.derivation.solvers.whole import act
+from exactchisel.resources import require_memory
+
+
+class FramedTensor:
+    """A tensor with a frame B_a on each axis: a matrix whose columns are some vectors."""
+
+    def __init__(self, tensor: Array, frames: Sequence[Array]) -> None:
+        self.frames = frames
+        self._restrictions = {frozenset(range(tensor.ndim)): tensor}
+
+    @staticmethod
+    def random(
+        tensor: Array, widths: Sequence[int], generator: np.random.Generator
+    ) -> FramedTensor:
+        """Choose independent random vectors, or a whole axis when it is no larger."""
+        frames = []
+        for size, width in zip(tensor.shape, np.minimum(widths, tensor.shape), strict=True):
+            noise = Array.random(tensor.field, generator, size - width, width)
+            frame = concatenate([Array.identity(tensor.field, width), noise])
+            frames.append(frame[generator.permutation(size)])
+        return FramedTensor(tensor, frames)
+
+    def restricted(self, *whole_axes: int) -> Array:
+        """Return the tensor with every other axis restricted to its frame."""
+        key = frozenset(whole_axes)
+        if key not in self._restrictions:
+            closed = [axis for axis in range(len(self.frames)) if axis not in key]
+            last = min(closed, key=lambda axis: len(self.frames[axis]) / self.frames[axis].shape[1])
+            self._restrictions[key] = self.restricted(*key, last).contract(last, self.frames[last])
+        return self._restrictions[key]
+
+    def sees_all_of(self, mode: int) -> bool:
+        """Tell whether the mode has no radical after the other axes are restricted."""
+        return rank(self.restricted(mode).flattening(mode)) == len(self.frames[mode])
+
+    def evaluate(self, images: Mapping[int, Array], *whole_axes: int) -> Array:
+        """Return Σ_a ⟨Γ | B₁, …, D_a·B_a, …⟩ for each tuple, given the stacks D_a·B_a."""
+        terms = (act(self.restricted(*whole_axes, mode), mode, x) for mode, x in images.items())
+        return sum(terms, next(terms))
+
+    def lift(self, mode: int, images: Mapping[int, Array]) -> Array:
+        """Return the only D_mode that can complete the others' D_a·B_a to derivations.
+
+        The chisel is [1 … 1], and `sees_all_of(mode)` must hold.
+        """
+        flattening = self.restricted(mode).flattening(mode)
+        count, size = len(next(iter(images.values()))), len(flattening)
+        require_memory(40 * count * flattening.numerators.size, f"lifting {count} solutions")
+        columns = echelon(flattening).pivots
+        others = self.evaluate(images, mode).moveaxis(mode + 1, 1)
+        known = others.reshape(count, size, flattening.shape[1])[:, :, columns]
+        return (known @ -inverse(flattening[:, columns])).T
+
+
+def widths_for(shape: Sequence[int], product: int, minimum: int) -> list[int]:
+    """Return even widths whose product is at least this large, as far as the shape allows."""
+    width = minimum
+    while width < max(shape) and math.prod(min(width, size) for size in shape) < product:
+        width += 1
+    return [min(width, size) for size in shape]

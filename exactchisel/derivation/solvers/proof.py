@@ -1,0 +1,87 @@
+"""From a space that contains the derivations down to the derivations, and the exact check."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactchisel.arithmetic.arrays import Array, concatenate
+from exactchisel.arithmetic.echelon import echelon, kernel
+from exactchisel.arithmetic.integers import EXACT_IN_FLOAT64
+from exactchisel.arithmetic.multimodular import integral, product_bound, reductions
+from exactchisel.derivation.operators import identities, to_rows, to_stacks
+from exactchisel.derivation.solvers.frames import FramedTensor, widths_for
+from exactchisel.derivation.solvers.whole import act
+from exactchisel.resources import progress
+
+BATCH_ENTRIES = 2**20  # small tensors are checked against many tuples in one product
+
+
+def impose(framed: FramedTensor, chisel: Array, candidates: Array) -> Array:
+    """Return the combinations of the candidates that satisfy the equations on the frames."""
+    stacks = to_stacks(candidates, [len(frame) for frame in framed.frames[:-1]])
+    images = [x @ frame for x, frame in zip(stacks, framed.frames, strict=False)]
+    values = [
+        framed.evaluate({int(a): images[a] * row[a] for a in np.flatnonzero(row.support())})
+        for row in chisel
+    ]
+    combinations = kernel(concatenate([value.flattening() for value in values], axis=1).T)
+    return candidates if len(combinations) == len(candidates) else combinations @ candidates
+
+
+def cut(tensor: Array, chisel: Array, candidates: Array, generator: np.random.Generator) -> Array:
+    """Impose random equations until they change nothing."""
+    while count := len(candidates):
+        widths = widths_for(tensor.shape, 2 * count + 16, minimum=2)
+        candidates = impose(FramedTensor.random(tensor, widths, generator), chisel, candidates)
+        if len(candidates) == count:
+            break
+    return candidates
+
+
+def prove(tensor: Array, chisel: Array, candidates: Array, generator: np.random.Generator) -> Array:
+    """Cut a reduced basis down until all that is left passes every equation."""
+    while (index := find_violation(tensor, chisel, candidates)) is not None:
+        units = [
+            Array.identity(tensor.field, n)[:, [i]]
+            for n, i in zip(tensor.shape, index, strict=True)
+        ]
+        candidates = impose(FramedTensor(tensor, units), chisel, candidates)
+        candidates = cut(tensor, chisel, candidates, generator)
+    return candidates
+
+
+def find_violation(tensor: Array, chisel: Array, basis: Array) -> Sequence[int] | None:
+    """Return the index of an equation that some row of a reduced basis fails, if there is one."""
+    sizes = tensor.shape[:-1]
+    scalars = kernel(chisel) @ identities(tensor.field, sizes).dense()
+    coordinates = scalars[:, basis.support().argmax(axis=1)]
+    if coordinates @ basis == scalars:  # these hold for every tensor, and so need no check
+        basis = basis[echelon(coordinates).free]
+    step = max(1, BATCH_ENTRIES // tensor.numerators.size)
+    for start in progress(range(0, len(basis), step), "checking derivations"):
+        stacks = to_stacks(basis[start : start + step], sizes)
+        for row in chisel:
+            modes = np.flatnonzero(row.support()).tolist()
+            index = _find_nonzero(tensor, modes, to_rows([stacks[a] * row[a] for a in modes]))
+            if index is not None:
+                return index
+    return None
+
+
+def _find_nonzero(tensor: Array, modes: list[int], operators: Array) -> Sequence[int] | None:
+    """Return an index at which Σ_a ⟨Γ | …, D_a·, …⟩ is not zero for some tuple."""
+    sizes = [tensor.shape[mode] for mode in modes]
+    if not tensor.field.characteristic:
+        tensor, operators = integral(tensor), integral(operators)
+        if (bound := product_bound(tensor, operators, sum(sizes))) > EXACT_IN_FLOAT64:
+            for reduction in progress(reductions(tensor.field), "checking modulo primes"):
+                for f in reduction.maps:
+                    if (index := _find_nonzero(f(tensor), modes, f(operators))) is not None:
+                        return index
+                if (bound := bound // reduction.prime) == 0:
+                    return None
+    *terms, last = (
+        act(tensor, a, x) for a, x in zip(modes, to_stacks(operators, sizes), strict=True)
+    )
+    total = sum(terms, last)
+    return None if total.is_zero() else np.argwhere(total.support())[0, 1:].tolist()

@@ -1,0 +1,43 @@
+"""The sparse solver: a graded tensor's equations fall apart into small components."""
+
+import numpy as np
+
+from exactchisel.arithmetic.arrays import Array, concatenate
+from exactchisel.arithmetic.integers import label_rows
+from exactchisel.arithmetic.sparse import SparseArray
+from exactchisel.arithmetic.sparse_echelon import SparseSystem
+from exactchisel.derivation.operators import offsets
+
+
+def count_terms(tensor: SparseArray, chisel: Array) -> int:
+    """Return the number of terms in all the equations."""
+    return len(tensor.indices) * sum(
+        tensor.shape[mode] for _, mode in np.argwhere(chisel.support())
+    )
+
+
+def sparse_memory(tensor: SparseArray, chisel: Array) -> int:
+    """Estimate the bytes that `sparse_system` takes."""
+    return count_terms(tensor, chisel) * (70 + 30 * tensor.field.degree)
+
+
+def sparse_system(tensor: SparseArray, chisel: Array) -> SparseSystem:
+    """Return all the equations.
+
+    The entry at (…, x, …) meets the unknown D_a[x,i] in the equation at (…, i, …), for every i.
+    """
+    starts = offsets(tensor.shape[:-1])
+    equations, unknowns, values = [], [], []
+    for row, mode in np.argwhere(chisel.support()):
+        size = tensor.shape[mode]
+        entries = np.repeat(np.arange(len(tensor.indices)), size)
+        targets = np.tile(np.arange(size), len(tensor.indices))
+        positions = np.insert(tensor.indices, 0, row, axis=1).astype(np.int32)[entries]
+        positions[:, mode + 1] = targets
+        equations.append(positions)
+        unknowns.append(starts[mode] + tensor.indices[entries, mode] * size + targets)
+        values.append((tensor.values * chisel[row, mode])[entries])
+    indices = np.column_stack([label_rows(np.concatenate(equations)), np.concatenate(unknowns)])
+    del equations, unknowns  # they are as large as the system itself
+    shape = (int(indices[:, 0].max()) + 1, starts[-1])
+    return SparseSystem(SparseArray.from_terms(shape, indices, concatenate(values)))
