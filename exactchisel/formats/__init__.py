@@ -1,21 +1,217 @@
-"""Reading and writing files."""
+"""Reading and writing files. `docs/formats.md` describes each format and its limits."""
 
 import os
+import re
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-from exactchisel.arithmetic.fields import Field
+import numpy as np
+from numpy.typing import NDArray
+
+from exactchisel.arguments import as_integer, as_shape, brief
+from exactchisel.arithmetic.fields import QQ, Field, as_field
+from exactchisel.decomposition.result import Decomposition
+from exactchisel.formats import documents, files, npy, toolbox
+from exactchisel.formats.coordinates import format_coordinates, read_coordinates
+from exactchisel.formats.export import format_gap, format_magma
+from exactchisel.formats.json_text import format_json, format_lists, parse_json, read_lists
+from exactchisel.formats.reading import Reading
+from exactchisel.formats.tables import split_comments
+from exactchisel.resources import TooLargeError, require_memory
 from exactchisel.tensors import Tensor
 
+__all__ = ["read", "write"]
 
-def read(path: str | os.PathLike[str], field: Field | None = None) -> Tensor:
-    """Return the tensor in a file of lines `i j k value`, counted from 1."""
-    rows = [line.partition("#")[0].split() for line in Path(path).read_text().splitlines()]
-    entries = {tuple(int(i) - 1 for i in row[:-1]): row[-1] for row in rows if row}
-    return Tensor.from_entries([max(i) + 1 for i in zip(*entries, strict=True)], entries, field)
+_WRITERS: dict[str, Callable[[Any], str | bytes]] = {
+    "json": lambda value: format_json(documents.encode(value)) + "\n",
+    "gap": format_gap,
+    "magma": format_magma,
+    "frostt": partial(format_coordinates, delimiter=" "),
+    "csv": partial(format_coordinates, delimiter=","),
+    "tsv": partial(format_coordinates, delimiter="\t"),
+    "npy": npy.format_npy,
+    "lists": format_lists,
+    "toolbox-sparse": partial(toolbox.format_toolbox, is_sparse=True),
+    "toolbox-dense": partial(toolbox.format_toolbox, is_sparse=False),
+}
+_EXTENSIONS = {
+    ".json": "json",
+    ".tns": "frostt",
+    ".txt": "frostt",
+    ".csv": "csv",
+    ".tsv": "tsv",
+    ".npy": "npy",
+    ".g": "gap",
+    ".gap": "gap",
+    ".m": "magma",
+    ".magma": "magma",
+}
+_FOR_DECOMPOSITIONS = ("json", "gap", "magma")
+_WITHOUT_FIELD = ("npy", "lists", "toolbox-sparse", "toolbox-dense")
 
 
-def write(obj: Tensor, path: str | os.PathLike[str]) -> None:
-    """Save a tensor's nonzero entries as lines `i j k value`, counted from 1."""
-    entries = {tuple(size - 1 for size in obj.shape): 0, **obj.entries()}
-    lines = [f"{' '.join(str(i + 1) for i in index)} {x}\n" for index, x in sorted(entries.items())]
-    Path(path).write_text("".join(lines))
+def read(
+    path: str | os.PathLike[str],
+    field: Field | None = None,
+    *,
+    index_base: int | None = None,
+    shape: Sequence[int] | None = None,
+) -> Any:
+    """Return the `Tensor` or the `Decomposition` in a file, whose format is told by its content.
+
+    Decimals are read exactly, and a decomposition is verified. Whatever had to be assumed is
+    said in a warning.
+
+    Parameters
+    ----------
+    path : text or Path
+        Coordinates (FROSTT, CSV, TSV), Tensor Toolbox text, `.npy` or JSON; perhaps gzipped.
+    field : Field, optional
+        The default is the file's own, or else ℚ.
+    index_base : 0 or 1, optional
+        What coordinates count from. The default is 1, unless an index is 0.
+    shape : sequence of int, optional
+        The default is the file's own, or else the largest index on each mode.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "matrix.csv")
+    ...     _ = path.write_text("i;j;value\\n1;1;0,1\\n2;2;3\\n")
+    ...     ec.read(path).tolist()
+    [[Fraction(1, 10), 0], [0, 3]]
+    """
+    with _reading(path, field, index_base, shape) as (location, reading):
+        return _parse(files.read_bytes(location), location, reading)
+
+
+def read_floats(
+    path: str | os.PathLike[str], index_base: int | None, shape: Sequence[int] | None
+) -> NDArray[Any]:
+    """Return the real or complex array in a file, for Algorithm 2."""
+    with _reading(path, None, index_base, shape) as (location, reading):
+        content = files.read_bytes(location)
+        if content.startswith(npy.SIGNATURE):
+            return npy.read_array(content, reading)
+        tensor = _parse(content, location, reading)
+        if not isinstance(tensor, Tensor) or tensor.field != QQ:
+            raise ValueError(f"expected a tensor of real numbers, got {tensor!r}")
+        array = tensor._array
+        require_memory(80 * array.size, "converting to floats")
+        try:  # Python divides integers of any length with one rounding
+            return np.array(array.numerators[..., 0].astype(object) / array.denominator, float)
+        except OverflowError:
+            raise ValueError("an entry is too large for a float") from None
+
+
+@contextmanager
+def _reading(
+    path: object, field: object, index_base: object, shape: object
+) -> Iterator[tuple[Path, Reading]]:
+    """Check the arguments; then put the file's name on any error, and warn of what was assumed."""
+    location = files.as_path(path)
+    reading = Reading(
+        None if field is None else as_field(field),
+        None if index_base is None else as_integer(index_base, "index_base"),
+        None if shape is None else as_shape(shape),
+    )
+    if reading.index_base not in (None, 0, 1):
+        raise ValueError(f"index_base must be 0 or 1, got {brief(index_base)}")
+    try:
+        yield location, reading
+    except ValueError as error:
+        is_special = isinstance(error, TooLargeError | documents.FalseResultError)
+        raise (type(error) if is_special else ValueError)(f"{location}: {error}") from None
+    for assumption in reading.assumptions:
+        warnings.warn(f"{location}: {assumption}", stacklevel=4)
+
+
+def _parse(content: bytes, path: Path, reading: Reading) -> Tensor | Decomposition:
+    if content.startswith(npy.SIGNATURE):
+        return npy.read_npy(content, reading)
+    text = files.decode(content)
+    if not text.strip():
+        raise ValueError("the file is empty")
+    value: Tensor | Decomposition
+    if files.extension(path) == ".json" or re.match(r'\s*(\[\s*\[|\{\s*")', text):
+        value = _parse_json(text, reading)
+    else:
+        lines, comments = split_comments(text)
+        if kind := toolbox.find_kind(lines):
+            value = toolbox.read_toolbox(kind, lines, comments, reading)
+        else:
+            value = read_coordinates(lines, comments, reading)
+    if reading.field is None or reading.field == value.field:
+        return value
+    if isinstance(value, Decomposition):
+        raise ValueError(f"this is a decomposition over {value.field}, not {reading.field}")
+    return value.over(reading.field)
+
+
+def _parse_json(text: str, reading: Reading) -> Tensor | Decomposition:
+    data = parse_json(text)
+    if isinstance(data, list):
+        return read_lists(data, reading)
+    reading.refuse_index_base()
+    value = documents.decode(data if isinstance(data, dict) else {})
+    reading.state_shape(value.shape if isinstance(value, Tensor) else value.source.shape)
+    return value
+
+
+def write(
+    obj: Tensor | Decomposition, path: str | os.PathLike[str], *, format: str | None = None
+) -> None:
+    """Save a tensor or a decomposition, exactly or not at all. A failure leaves any old file.
+
+    Parameters
+    ----------
+    obj : Tensor or Decomposition
+    path : text or Path
+        Its extension chooses the format, and a further `.gz` compresses it. Only `.json` holds
+        everything; `.g` is for GAP and `.m` for Magma. A tensor may also be saved as `.tns`,
+        `.txt`, `.csv`, `.tsv` or `.npy`.
+    format : str, optional
+        Overrides the extension: "json", "gap", "magma", "frostt", "csv", "tsv", "npy", "lists",
+        "toolbox-sparse" or "toolbox-dense".
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> T = ec.Tensor([["a", 0], [1, 0]], ec.GF(4))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     ec.write(T, f"{folder}/T.json")
+    ...     ec.read(f"{folder}/T.json") == T
+    True
+    """
+    if not isinstance(obj, Tensor | Decomposition):
+        raise TypeError(f"obj must be a Tensor or a Decomposition, got {brief(obj)}")
+    location = files.as_path(path)
+    chosen = choose_format(location, format, isinstance(obj, Decomposition))
+    files.require_writable(location)
+    if isinstance(obj, Decomposition) and (fault := obj._find_fault(recompute=False)):
+        raise ValueError(f"obj is not a true decomposition: {fault}")
+    content = _WRITERS[chosen](obj)
+    if chosen in _WITHOUT_FIELD and obj.field != QQ:
+        warnings.warn(
+            f"{location}: this format cannot name the field; read it with field={obj.field}",
+            stacklevel=2,
+        )
+    files.write_bytes(location, content.encode() if isinstance(content, str) else content)
+
+
+def choose_format(path: Path, name: object, is_decomposition: bool) -> str:
+    """Return the format in which to write, if it can hold this kind of object."""
+    choices = _FOR_DECOMPOSITIONS if is_decomposition else tuple(_WRITERS)
+    kind = "a decomposition" if is_decomposition else "a tensor"
+    chosen = _EXTENSIONS.get(files.extension(path)) if name is None else name
+    if isinstance(chosen, str) and chosen in choices:
+        return chosen
+    if name is not None:
+        raise ValueError(f"format for {kind} must be one of {choices}, got {brief(name)}")
+    extensions = ", ".join(key for key, value in _EXTENSIONS.items() if value in choices)
+    raise ValueError(f"{path}: the name of a file for {kind} must end in one of {extensions}")

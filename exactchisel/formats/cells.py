@@ -1,0 +1,165 @@
+"""Cells of text to exact numbers, and back."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+import numpy as np
+
+from exactchisel.arguments import brief
+from exactchisel.arithmetic.arrays import Array
+from exactchisel.arithmetic.elements import FieldElement
+from exactchisel.arithmetic.fields import QQ, Field, Scalar
+from exactchisel.arithmetic.integers import Integers, compact
+from exactchisel.arithmetic.text import format_polynomial, format_rational, parse_rational
+from exactchisel.formats.reading import Reading
+from exactchisel.resources import require_memory
+
+Locator: TypeAlias = Callable[[int], str]  # from a cell's position to words such as "line 7"
+
+INDEX_LIMIT = 2**31
+
+_DASHES = str.maketrans(dict.fromkeys("−–‐‑‒－", "-"))
+_SHORT_DECIMAL = re.compile(r"([+-]?[0-9]{1,99})(?:\.([0-9]{0,99}))?(?:[eE]([+-]?[0-9]{1,2}))?")
+_NOT_FINITE = re.compile(r"[+-]?(?:nan|na|inf|infinity|∞)", re.IGNORECASE)
+_NUMERAL = re.compile(rf"[+−–-]?[.,]?[0-9][0-9.,/eE+−-]*|{_NOT_FINITE.pattern}", re.IGNORECASE)
+_NOTATIONS = {
+    mark: re.compile(
+        rf"[+−–-]?(?:[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+(?![0-9{mark}]*[eE])|[0-9]*)"
+        rf"(?:[{mark}][0-9]*)?(?:[eE][+−-]?[0-9]+)?"
+    )
+    for mark, other in (".,", ",.")
+}
+
+
+def looks_numeric(cell: str) -> bool:
+    """Tell whether a cell was meant as a number, even if it is no valid one."""
+    return _NUMERAL.fullmatch(cell) is not None
+
+
+def with_decimal_points(
+    cells: list[str], delimiter: str | None, where: Locator, reading: Reading
+) -> list[str]:
+    """Rewrite decimal commas and thousands separators, by the one notation that fits the file."""
+    if delimiter != ";" and not any("," in cell for cell in cells):
+        return cells
+    marked = [cell for cell in dict.fromkeys(cells) if "," in cell or "." in cell]
+    marked = [x for x in marked if any(pattern.fullmatch(x) for pattern in _NOTATIONS.values())]
+    if not marked:
+        return cells
+
+    def cite(cell: str) -> str:
+        return f"{brief(cell)} on {where(cells.index(cell))}"
+
+    misfits = {
+        mark: next((cell for cell in marked if not pattern.fullmatch(cell)), None)
+        for mark, pattern in _NOTATIONS.items()
+    }
+    if misfits["."] and misfits[","]:
+        raise ValueError(
+            f"{cite(misfits['.'])} and {cite(misfits[','])} disagree on whether the decimal mark "
+            "is a comma or a point; use one of them throughout"
+        )
+    if misfits["."] or misfits[","]:
+        mark = "," if misfits["."] else "."
+    else:  # every such cell looks like 1,234 or 1.234
+        mark = "," if "," in marked[0] else "."
+        if delimiter != ";" or not all(mark in cell for cell in marked):
+            raise ValueError(
+                f"{cite(marked[0])} may have a decimal mark or a thousands separator; write "
+                "decimals with a point, and no thousands separators"
+            )
+        reading.assumptions.append(f"took {cite(marked[0])} for a decimal, not for thousands")
+    separator = "." if mark == "," else ","
+    if grouped := next((cell for cell in marked if separator in cell), None):
+        reading.assumptions.append(f"took {separator!r} in {cite(grouped)} to separate thousands")
+    rewritten = {cell: cell.replace(separator, "").replace(mark, ".") for cell in marked}
+    return [rewritten.get(cell, cell) for cell in cells]
+
+
+def parse_indices(cells: Sequence[str], where: Locator) -> Integers:
+    """Read indices or sizes, which may be written as decimals."""
+    values = {}
+    for cell in dict.fromkeys(cells):
+        try:
+            number = parse_rational(cell)
+            if number is None or number.denominator != 1 or number < 0:
+                raise ValueError(f"expected a whole number that is not negative, got {brief(cell)}")
+            if number >= INDEX_LIMIT:
+                raise ValueError(f"indices and sizes must be below 2^31, got {brief(cell)}")
+        except ValueError as error:
+            raise ValueError(f"{where(cells.index(cell))}: {error}") from None
+        values[cell] = int(number)
+    return np.fromiter(map(values.__getitem__, cells), np.int64, len(cells))
+
+
+def parse_values(cells: Sequence[str], field: Field, where: Locator) -> Array:
+    """Read a vector of entries exactly."""
+    numbering = {cell: number for number, cell in enumerate(dict.fromkeys(cells))}
+    values = _parse_short_decimals(list(numbering), field)
+    if values is None:
+        rows, size = [], 0
+        for cell in numbering:
+            try:
+                rows.append(_parse_value(cell, field).coefficients)
+            except ValueError as error:
+                raise ValueError(f"{where(cells.index(cell))}: {error}") from None
+            size += sum(c.numerator.bit_length() + c.denominator.bit_length() for c in rows[-1])
+            if len(rows) % 1000 == 0:
+                require_memory(size / len(rows) * len(cells) / 4, "reading numbers this long")
+        values = Array.from_coefficients(field, rows)
+    return values[np.fromiter(map(numbering.__getitem__, cells), np.int64, len(cells))]
+
+
+def _parse_short_decimals(cells: Sequence[str], field: Field) -> Array | None:
+    """Read the usual file as integers over one power of ten, which spares a gcd for each cell."""
+    digits, exponents = [], []
+    for cell in cells:
+        if (match := _SHORT_DECIMAL.fullmatch(cell)) is None:
+            return None
+        whole, decimals, exponent = match.groups("")
+        digits.append(int(whole + decimals))
+        exponents.append(int(exponent or 0) - len(decimals))
+    places = -min([0, *exponents])
+    powers = {exponent: 10 ** (exponent + places) for exponent in set(exponents)}
+    scaled = [x * powers[exponent] for x, exponent in zip(digits, exponents, strict=True)]
+    values = Array(QQ, compact(np.array(scaled, dtype=object)[:, None]), 10**places)
+    if field.characteristic and values.denominator % field.characteristic == 0:
+        return None  # the slow way names the line
+    return Array.from_integers(field, values.numerators[:, 0]) * Fraction(1, values.denominator)
+
+
+def _parse_value(cell: str, field: Field) -> FieldElement:
+    text = cell if cell.isascii() else cell.translate(_DASHES)
+    if (number := parse_rational(text)) is not None:
+        return FieldElement(field, [number])
+    # Arithmetic is read only around the generator: the date 1/2/2024 is not 1/4048.
+    if field.degree > 1 and field.variable in text:
+        return field(text)
+    if not text:
+        raise ValueError("the value is missing")
+    if _NOT_FINITE.fullmatch(text):
+        raise ValueError(f"{brief(cell)} is not a finite number")
+    if field.degree > 1:
+        raise ValueError(f"{brief(cell)} is not a number or a polynomial in {field.variable}")
+    hint = "; if it lies in an extension, give field= (--field)" * any(map(str.isalpha, text))
+    raise ValueError(f"{brief(cell)} is not an integer, a decimal or a fraction{hint}")
+
+
+def format_value(value: Scalar) -> str:
+    """Write an entry with no spaces, and as a decimal if that is exact: other programs read it."""
+    if isinstance(value, FieldElement):
+        return format_polynomial(value.coefficients, value.field.variable).replace(" ", "")
+    if not (places := decimal_places(value.denominator)):
+        return format_rational(value)
+    digits = format_rational(abs(value) * 10**places).zfill(places + 1)
+    return f"{'-' * (value < 0)}{digits[:-places]}.{digits[-places:]}"
+
+
+def decimal_places(denominator: int) -> int | None:
+    """Return how many decimal places a fraction in lowest terms takes, or None if it never ends."""
+    twos = (denominator & -denominator).bit_length() - 1
+    fives = round(math.log(denominator >> twos, 5))
+    return max(twos, fives) if 5**fives << twos == denominator else None
