@@ -16,6 +16,7 @@ from exactchisel.arithmetic.conversion import as_array, own_field
 from exactchisel.arithmetic.fields import QQ, Field, Scalar, as_field
 from exactchisel.arithmetic.integers import Integers, label_rows
 from exactchisel.chisels.chisel import Chisel, as_chisel
+from exactchisel.chisels.hypergraphs import Hypergraph
 from exactchisel.display import Typeset
 from exactchisel.resources import require_memory
 from exactchisel.tensors import format_shape
@@ -133,6 +134,60 @@ class SparsityPattern(Typeset):
     def __iter__(self) -> Iterator[tuple[int, ...]]:
         return (tuple(row.tolist()) for row in self._tuples)
 
+    def equivalence(self, other: SparsityPattern) -> tuple[tuple[int, ...], ...] | None:
+        """Return a permutation σ_a of each mode's blocks that turns this pattern into the other.
+
+        A tuple (i₁, …, i_ℓ) lies in this pattern just when (σ₁[i₁], …, σ_ℓ[i_ℓ]) lies in the
+        other. The result is None when there are no such permutations. Only the tuples count: the
+        fields, the chisels and the block sizes may differ.
+
+        >>> pattern = ec.SparsityPattern([1, 1, -1], [[0, 1], [0, 1], [0, 1]])
+        >>> pattern.equivalence(ec.SparsityPattern([1, 1, 1], [[5, 0], [0, 5], [-5, 0]]))
+        ((1, 0), (0, 1), (1, 0))
+        """
+        if not isinstance(other, SparsityPattern):
+            raise TypeError(f"other must be a SparsityPattern, got {brief(other)}")
+        if (self.shape, self._count) != (other.shape, other._count):
+            return None
+        (own, vertices), (others, other_vertices) = self._merged(), other._merged()
+        images = own.isomorphism(others)
+        if images is None:
+            return None
+        return tuple(
+            tuple(np.argsort(targets, kind="stable")[_ranks(images[sources])].tolist())
+            for sources, targets in zip(vertices, other_vertices, strict=True)
+        )
+
+    def is_equivalent(self, other: SparsityPattern) -> bool:
+        """Tell whether permuting each mode's blocks can turn this pattern into the other.
+
+        >>> diagonal = ec.SparsityPattern("centroid", [[0, 1], [0, 1], [0, 1]])
+        >>> diagonal.is_equivalent(ec.SparsityPattern("centroid", [[0, 1], [1, 0], [0, 1]]))
+        True
+        """
+        return self.equivalence(other) is not None
+
+    def _merged(self) -> tuple[Hypergraph, list[Integers]]:
+        """Return the hypergraph with interchangeable blocks merged, and each block's vertex.
+
+        Two blocks are interchangeable just when their terms agree or neither is in any tuple.
+        """
+        classes = [label_vectors(term)[0] for term in self._terms]
+        distinct = [
+            term[np.unique(labels, return_index=True)[1]]
+            for term, labels in zip(self._terms, classes, strict=True)
+        ]
+        require_memory(80 * count_zero_sums(distinct) * len(distinct), "comparing these patterns")
+        edges = np.asfortranarray(list_zero_sums(distinct))
+        vertices, labels = [], np.zeros(0, dtype=np.int64)
+        for mode, blocks in enumerate(classes):
+            used = np.where(np.isin(blocks, edges[:, mode]), blocks, -1)
+            kept, numbers, sizes = np.unique(used, return_inverse=True, return_counts=True)
+            edges[:, mode] = len(labels) + np.searchsorted(kept, edges[:, mode])
+            vertices.append(len(labels) + numbers)
+            labels = np.concatenate([labels, sizes * len(classes) + mode])
+        return Hypergraph(edges, labels), vertices
+
     def hypergraph(self) -> Any:
         """Return the pattern's ℓ-partite hypergraph, as a networkx incidence graph."""
         from exactchisel.drawing.hypergraph import incidence_graph
@@ -164,6 +219,10 @@ class SparsityPattern(Typeset):
     def __repr__(self) -> str:
         blocks = format_shape(self.shape)
         return f"<sparsity pattern over {self.field}: {self._count} of {blocks} block tuples>"
+
+
+def _ranks(values: Integers) -> Integers:
+    return np.argsort(np.argsort(values, kind="stable"))
 
 
 def _as_vector(values: list[object], field: Field, name: str) -> Array:
