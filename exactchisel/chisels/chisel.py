@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from typing import Any
+import sys
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +18,10 @@ from exactchisel.arithmetic.fields import QQ, Field, Scalar, as_field
 from exactchisel.arithmetic.matrices import Matrix, format_nested
 from exactchisel.display import Typeset
 
+if TYPE_CHECKING:
+    from exactchisel.chisels.classification import ChiselClass
+    from exactchisel.chisels.equivalence import ChiselEquivalence
+
 
 class Chisel(Typeset):
     """An m×ℓ matrix C: each row is one linear equation on the ℓ modes.
@@ -27,6 +32,8 @@ class Chisel(Typeset):
     Parameters
     ----------
     rows : matrix, or one row
+        Entries may be rational functions of SymPy symbols. Such a chisel can be classified, and
+        needs `substitute` before it is used on a tensor.
     field : Field, optional
         The default is the entries' own field, or else ℚ.
 
@@ -38,6 +45,13 @@ class Chisel(Typeset):
     """
 
     __slots__ = ("_array", "_reduced")
+
+    def __new__(cls, rows: object = None, field: Field | None = None) -> Chisel:
+        if cls is Chisel and "sympy" in sys.modules and _has_symbols(rows, field):
+            from exactchisel.chisels.parametric import ParametricChisel
+
+            return super().__new__(ParametricChisel)
+        return super().__new__(cls)
 
     def __init__(self, rows: object, field: Field | None = None) -> None:
         array = as_array(rows, field, "chisel")
@@ -105,6 +119,11 @@ class Chisel(Typeset):
         """The modes whose columns are not zero."""
         return tuple(np.flatnonzero(self._array.support().any(axis=0)).tolist())
 
+    @property
+    def parameters(self) -> tuple[Any, ...]:
+        """The SymPy symbols in the entries, by name; usually there are none."""
+        return ()
+
     def tolist(self) -> list[list[Scalar]]:
         """Return the rows as they were given."""
         return list(self._array.tolist())
@@ -115,7 +134,56 @@ class Chisel(Typeset):
 
     def over(self, field: Field) -> Chisel:
         """Return the chisel with its entries mapped into a field."""
+        if self.rank == 0:
+            return Chisel._spanned_by(Array.zeros(as_field(field), 0, self.valence))
         return Chisel(self, as_field(field))
+
+    def substitute(self, values: Mapping[Any, object], field: Field | None = None) -> Chisel:
+        """Return the chisel with values in place of some or all of its parameters.
+
+        The result lies over `field`; the default is the chisel's own, or the values' if larger.
+
+        >>> from sympy.abc import a
+        >>> ec.Chisel([1, a, 1 / a]).substitute({a: 3}, ec.GF(7))
+        Chisel([[1, 3, 5]], GF(7))
+        """
+        from exactchisel.chisels.parametric import substitute
+
+        return substitute(self, values, field)
+
+    def classify(self, permute_modes: bool = True) -> ChiselClass:
+        """Return the chisel's class under C ↦ MCΣ, for invertible M and invertible diagonal Σ.
+
+        With `permute_modes`, the columns may be reordered too. That takes a search, which raises
+        `TooLargeError` for large direct summands; the limit admits at least 8 modes.
+
+        >>> found = ec.Chisel([[1, -1, 0], [0, 1, -1]]).classify()
+        >>> found.name, found.chisel
+        ('centroid', Chisel([[1, 0, 1], [0, 1, 1]], QQ))
+        """
+        from exactchisel.chisels.classification import classify
+
+        return classify(self, permute_modes)
+
+    def equivalence(self, other: object, permute_modes: bool = True) -> ChiselEquivalence | None:
+        """Return an M, Σ and permutation that turn this chisel into the other, or None if none do.
+
+        >>> witness = ec.Chisel([2, 0, 6]).equivalence([1, 1, 0])
+        >>> witness.matrix, witness.scaling, witness.permutation
+        (Matrix([[1/2]], QQ), (1, 1, 1/3), (0, 2, 1))
+        """
+        from exactchisel.chisels.equivalence import find_equivalence
+
+        return find_equivalence(self, other, permute_modes)
+
+    def is_equivalent(self, other: object, permute_modes: bool = True) -> bool:
+        """Tell whether two chisels have one class; see `classify`.
+
+        >>> C = ec.Chisel.adjoint(3, (0, 1))
+        >>> C.is_equivalent([0, 1, 1]), C.is_equivalent([0, 1, 1], permute_modes=False)
+        (True, False)
+        """
+        return self.equivalence(other, permute_modes) is not None
 
     def universal_scaling(self) -> tuple[Scalar, ...] | None:
         """Return a τ in the row space that is nonzero on every engaged mode, or None if none is.
@@ -129,15 +197,20 @@ class Chisel(Typeset):
         True
         """
         rows = self._reduced
+        dead_ends: set[tuple[int, Array]] = set()
 
         def search(row: int, total: Array) -> Array | None:
             if row == len(rows):
                 return total
+            state = row, total[rows[row:].support().any(axis=0)]  # all that the outcome depends on
+            if state in dead_ends:
+                return None
             settled = rows[row].support() & ~rows[row + 1 :].support().any(axis=0)
             for scalar in nonzero_elements(self.field):
                 trial = total + rows[row] * scalar
                 if trial.support()[settled].all() and (found := search(row + 1, trial)) is not None:
                     return found
+            dead_ends.add(state)
             return None
 
         scaling = search(0, Array.zeros(self.field, self.valence))
@@ -149,7 +222,7 @@ class Chisel(Typeset):
             other = as_chisel(other, self.valence, self.field)
         if other.valence != self.valence:
             raise ValueError(f"the chisels have {self.valence} and {other.valence} columns")
-        field = max(self.field, other.field, key=lambda f: (f.characteristic, f.degree))
+        field = common_field(self.field, other.field)
         left, right = (row_space(as_array(chisel, field, "chisel")) for chisel in (self, other))
         return left, right
 
@@ -179,7 +252,9 @@ class Chisel(Typeset):
         return self >= other and not self <= other
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Chisel) and self._reduced == other._reduced
+        if not isinstance(other, Chisel) or other.parameters:
+            return NotImplemented
+        return self._reduced == other._reduced
 
     def __hash__(self) -> int:
         return hash(self._reduced)
@@ -188,8 +263,36 @@ class Chisel(Typeset):
         return f"Chisel({format_nested(self.tolist() or [[0] * self.valence])}, {self.field})"
 
 
+def common_field(*fields: Field) -> Field:
+    """Return the one of some fields that the others should be mapped into."""
+    return max(fields, key=lambda field: (field.characteristic, field.degree))
+
+
+def _has_symbols(rows: Any, field: Field | None, depth: int = 2) -> bool:
+    """Tell whether an entry has a SymPy symbol, other than the name of the field's generator."""
+    if isinstance(rows, Chisel):
+        return bool(rows.parameters)
+    if isinstance(rows, np.ndarray) and rows.dtype == object:
+        rows = rows.tolist()
+    if isinstance(rows, list | tuple):
+        return depth > 0 and any(_has_symbols(row, field, depth - 1) for row in rows)
+    generator = field.variable if isinstance(field, Field) and field.degree > 1 else None
+    return any(str(symbol) != generator for symbol in getattr(rows, "free_symbols", ()))
+
+
+def parameters_error(chisel: Chisel) -> ValueError:
+    """Return the error for a chisel that has parameters where scalars are needed."""
+    names = ", ".join(map(str, chisel.parameters))
+    return ValueError(
+        f"chisel has symbols in its entries ({names}), so it can only be classified; give them "
+        f"values first, as in chisel.substitute({{{chisel.parameters[0]}: 2}})"
+    )
+
+
 def as_chisel(value: object, valence: int, field: Field) -> Chisel:
     """Convert a `chisel` argument: a chisel, its rows, or text, for a tensor of this kind."""
+    if _has_symbols(value, field):
+        raise parameters_error(value if isinstance(value, Chisel) else Chisel(value, field))
     chisel = parse_chisel(value, valence, field) if isinstance(value, str) else Chisel(value, field)
     if chisel.valence != valence:
         raise ValueError(

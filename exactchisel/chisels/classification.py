@@ -1,0 +1,196 @@
+"""The class of a chisel under C ↦ MCΣ (sections 8.2 and 8.3 of the paper)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from dataclasses import field as attribute
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from exactchisel.arithmetic.arrays import Array
+from exactchisel.arithmetic.fields import Field
+from exactchisel.arithmetic.scalars import Rows, Scalars, selected
+from exactchisel.chisels import names
+from exactchisel.chisels.canonical import canonical_order, normal_form, summands
+from exactchisel.chisels.chisel import Chisel
+from exactchisel.chisels.equivalence import (
+    ChiselEquivalence,
+    as_flag,
+    common_scalars,
+    equivalence_along,
+    format_values,
+)
+from exactchisel.resources import TooLargeError
+
+if TYPE_CHECKING:
+    from exactchisel.chisels.parametric import Degenerations
+
+
+def classify(chisel: Chisel, permute_modes: object) -> ChiselClass:
+    """Return `Chisel.classify`."""
+    permute_modes = as_flag(permute_modes)
+    scalars, valence = common_scalars(chisel), chisel.valence
+    rows = scalars.rows(chisel.tolist())
+    order = canonical_order(rows, valence, scalars) if permute_modes else tuple(range(valence))
+    form, _ = normal_form(selected(rows, order), valence, scalars)
+    return ChiselClass(to_chisel(form, valence, scalars), permute_modes, chisel, order)
+
+
+def to_chisel(rows: Rows, valence: int, scalars: Scalars) -> Chisel:
+    """Return rows of bare scalars, perhaps none, as a chisel."""
+    if not rows:
+        return Chisel._spanned_by(Array.zeros(scalars.field, 0, valence))
+    return Chisel(scalars.matrix(rows, valence), scalars.field)
+
+
+@dataclass(frozen=True, repr=False)
+class ChiselClass:
+    """A class of equivalent chisels, as `Chisel.classify` and `chisel_classes` return it.
+
+    Classes are equal when their canonical forms are. Printing one gives a short report. A chisel
+    with parameters is classified generically: as a matrix of rational functions.
+
+    Attributes
+    ----------
+    chisel : Chisel
+        The canonical form, which is the same for every chisel in the class.
+    permute_modes : bool
+        Whether the class allows the modes to be reordered.
+
+    Examples
+    --------
+    >>> print(ec.Chisel([[1, 0, 1, -1], [0, 1, 1, 1]]).classify())
+    cross-ratio C(2): rank 2 on 4 modes over QQ, up to reordering the modes
+      canonical form  [[1, 0, 1, 2], [0, 1, 1, 1]]
+      cross-ratio     2; reordering the modes gives 1/2, -1
+      j-invariant     1728
+      reached by MCΣ  M = ...
+    """
+
+    chisel: Chisel
+    permute_modes: bool
+    _source: Chisel = attribute(compare=False)  # the chisel that was classified
+    _order: tuple[int, ...] = attribute(compare=False)
+
+    @property
+    def field(self) -> Field:
+        """The field over which the chisels are equivalent."""
+        return self.chisel.field
+
+    @property
+    def valence(self) -> int:
+        """The number of modes."""
+        return self.chisel.valence
+
+    @property
+    def rank(self) -> int:
+        """The rank of every chisel in the class."""
+        return self.chisel.rank
+
+    @cached_property
+    def name(self) -> str:
+        """A name made from the direct summands. Beyond valence 4, classes may share a name."""
+        scalars = common_scalars(self.chisel)
+        parts = summands(scalars.rows(self.chisel.tolist()), self.valence)
+        return names.class_name(parts, self.permute_modes, scalars)
+
+    @cached_property
+    def equivalence(self) -> ChiselEquivalence:
+        """The M, Σ and permutation that take the classified chisel to the canonical form."""
+        witness = equivalence_along(self._source, self.chisel, self._order)
+        assert witness is not None
+        return witness
+
+    def _cross_ratio(self) -> tuple[Any, Scalars]:
+        scalars = common_scalars(self.chisel)
+        parts = summands(scalars.rows(self.chisel.tolist()), self.valence)
+        ratios = [x for part in parts if (x := names.cross_ratio(part, scalars)) is not None]
+        return ratios[0] if len(ratios) == 1 else None, scalars
+
+    @property
+    def cross_ratios(self) -> tuple[Any, ...]:
+        """Every a for which C(a) may stand for the summand in `cross_ratio`; that one is first."""
+        ratio, scalars = self._cross_ratio()
+        if ratio is None:
+            return ()
+        ratios = names.reordered_cross_ratios(ratio, scalars) if self.permute_modes else [ratio]
+        return tuple(map(scalars.lower, ratios))
+
+    @property
+    def cross_ratio(self) -> Any:
+        """The a of the canonical form's summand C(a); None unless it has exactly one of those."""
+        return next(iter(self.cross_ratios), None)
+
+    @property
+    def j_invariant(self) -> Any:
+        """The j = 256(a²−a+1)³/(a²(a−1)²) of `cross_ratio`, or None.
+
+        It tells the C(a) apart up to reordering the modes. In characteristic 2 the factor 256
+        would make it zero, and is left out.
+        """
+        ratio, scalars = self._cross_ratio()
+        if ratio is None:
+            return None
+        j = scalars.lower(names.j_invariant(ratio, scalars))
+        return j.factor() if scalars.symbols and not self.field.characteristic else j
+
+    @cached_property
+    def _degenerations(self) -> Degenerations:
+        from exactchisel.chisels.parametric import degenerations
+
+        return degenerations(self._source)
+
+    @property
+    def degenerate_when(self) -> tuple[Any, ...]:
+        """SymPy equations on the classified chisel's parameters, any of which degenerates it.
+
+        A chisel degenerates where independent columns become dependent, or an entry has a pole.
+        """
+        return self._degenerations.conditions if self._source.parameters else ()
+
+    @property
+    def degenerate_values(self) -> tuple[Any, ...] | None:
+        """The solutions in the field of `degenerate_when`; None if there are several parameters."""
+        return self._degenerations.values if self._source.parameters else ()
+
+    def __repr__(self) -> str:
+        return f"<class of {self.valence}-chisels over {self.field}: {self.name}>"
+
+    def __str__(self) -> str:
+        modes = "up to reordering the modes" if self.permute_modes else "with the modes fixed"
+        generic = ", generically" if self._source.parameters else ""
+        title = f"{self.name}: rank {self.rank} on {self.valence} modes over {self.field}, {modes}"
+        lines = [f"  {label:16}{text}" for label, text in self._report()]
+        return "\n".join([title + generic, *lines])
+
+    def _report(self) -> list[tuple[str, str]]:
+        lines = [("canonical form", format_values(self.chisel.tolist() or [[0] * self.valence]))]
+        if ratios := [str(ratio) for ratio in self.cross_ratios]:
+            others = f"; reordering the modes gives {', '.join(ratios[1:])}" if ratios[1:] else ""
+            note = " (without the factor 256)" if self.field.characteristic == 2 else ""
+            lines += [("cross-ratio", ratios[0] + others)]
+            lines += [("j-invariant", f"{self.j_invariant}{note}")]
+        for label, describe in ("degenerates", self._cases), ("reached by MCΣ", self._steps):
+            try:
+                texts = describe()
+            except TooLargeError as error:
+                texts = [f"not computed: {error}"]
+            lines += [("" if number else label, text) for number, text in enumerate(texts)]
+        return lines
+
+    def _cases(self) -> list[str]:
+        if not self._source.parameters:
+            return []
+        return self._degenerations.describe(self.permute_modes) or ["nowhere"]
+
+    def _steps(self) -> list[str]:
+        if self._source.tolist() == self.chisel.tolist():
+            return []
+        witness = self.equivalence
+        steps = [
+            f"M = {format_values(witness.matrix.tolist())}",
+            f"Σ = diag({format_values(witness.scaling)[1:-1]})",
+        ]
+        if witness.permutation != tuple(range(self.valence)):
+            steps.append(f"then the modes in the order {witness.permutation}")
+        return steps
