@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from exactchisel.arguments import as_integer, as_shape, brief
@@ -21,7 +20,7 @@ from exactchisel.formats.export import format_gap, format_magma
 from exactchisel.formats.json_text import format_json, format_lists, parse_json, read_lists
 from exactchisel.formats.reading import Reading
 from exactchisel.formats.tables import split_comments
-from exactchisel.resources import TooLargeError, require_memory
+from exactchisel.resources import TooLargeError
 from exactchisel.tensors import Tensor
 
 __all__ = ["read", "write"]
@@ -90,23 +89,15 @@ def read(
         return _parse(files.read_bytes(location), location, reading)
 
 
-def read_floats(
+def read_measured(
     path: str | os.PathLike[str], index_base: int | None, shape: Sequence[int] | None
-) -> NDArray[Any]:
-    """Return the real or complex array in a file, for Algorithm 2."""
+) -> NDArray[Any] | Tensor | Decomposition:
+    """Return what `read` does, except that a `.npy` file gives its array, which may hold floats."""
     with _reading(path, None, index_base, shape) as (location, reading):
         content = files.read_bytes(location)
         if content.startswith(npy.SIGNATURE):
             return npy.read_array(content, reading)
-        tensor = _parse(content, location, reading)
-        if not isinstance(tensor, Tensor) or tensor.field != QQ:
-            raise ValueError(f"expected a tensor of real numbers, got {tensor!r}")
-        array = tensor._array
-        require_memory(80 * array.size, "converting to floats")
-        try:  # Python divides integers of any length with one rounding
-            return np.array(array.numerators[..., 0].astype(object) / array.denominator, float)
-        except OverflowError:
-            raise ValueError("an entry is too large for a float") from None
+        return _parse(content, location, reading)
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -18,13 +17,12 @@ from exactchisel.formats.cells import (
     parse_values,
     with_decimal_points,
 )
+from exactchisel.formats.headers import INDEX_NAMES, read_columns
 from exactchisel.formats.reading import Reading
-from exactchisel.formats.tables import Line, Table, count_titles, read_table, split_cells, words
+from exactchisel.formats.tables import Line, Table, count_titles, read_table, words
 from exactchisel.tensors import Tensor, format_shape
 
-INDEX_NAMES = "ijklmn"
-VALUE_NAMES = {"value", "values", "val", "vals", "entry", "coefficient", "coeff", "weight"}
-ROW_NUMBER_NAMES = {"", "unnamed: 0", "id"}  # as pandas, R and databases head them
+_DECLARATION = re.compile(r"\s*(field|shape)\s*[:=](.+)", re.IGNORECASE)
 
 
 def read_coordinates(lines: list[Line], comments: list[Line], reading: Reading) -> Tensor:
@@ -37,21 +35,11 @@ def read_coordinates(lines: list[Line], comments: list[Line], reading: Reading) 
     for number, title in titles:
         if any(map(looks_numeric, words(title))) and not _DECLARATION.fullmatch(title):
             reading.assumptions.append(f"took line {number} for a title: {brief(title.strip())}")
-    table = _read_with_sizes(lines, reading) or read_table(lines)
+    table = _read_with_sizes(lines, reading) or read_columns(titles, lines, reading)
     if table.width < 3:
         raise ValueError(f"{table.line(0)}: expected two or more indices and then a value")
     as_valence(table.width - 1, f"the number of indices on {table.line(0)}")
-    header = split_cells(titles[-1][1].lower(), table.delimiter)[table.margin :] if titles else []
-    if header:
-        table = _follow_header(table, header, titles[-1][0], reading)
-    if reading.shape is None and header[:1] != ["i"] and _has_row_numbers(table):
-        reading.assumptions.append(
-            "took the first column for a mode; remove it if it only numbers the rows"
-        )
     return table_to_tensor(table, field, reading)
-
-
-_DECLARATION = re.compile(r"\s*(field|shape)\s*[:=](.+)", re.IGNORECASE)
 
 
 def read_declarations(comments: Sequence[Line], reading: Reading) -> Field:
@@ -95,7 +83,7 @@ def _read_with_sizes(lines: list[Line], reading: Reading) -> Table | None:
 def read_counted(sizes: Line, count: Line, lines: list[Line], reading: Reading) -> Table:
     """Read coordinates whose shape and number the file states."""
     shape = read_sizes(sizes, reading)
-    table = read_table(lines, len(shape) + 1)
+    table = read_table(lines, len(shape) + 1, sizes[0])
     if read_numbers(count) != [len(lines)]:
         raise ValueError(
             f"line {count[0]} promises {brief(count[1].strip())} entries, but {len(lines)} follow"
@@ -112,52 +100,6 @@ def read_sizes(line: Line, reading: Reading) -> tuple[int, ...]:
     """Read a line that states the shape."""
     reading.state_shape(shape := as_shape(read_numbers(line), f"the shape on line {line[0]}"))
     return shape
-
-
-def _follow_header(table: Table, header: list[str], number: int, reading: Reading) -> Table:
-    """Use the names of the columns, where they show that the layout is not the usual one."""
-    if header[0] in ROW_NUMBER_NAMES and len(header) == table.width > 3:
-        if not _counts_rows(table):
-            raise ValueError(
-                f"line {number}: the first column may be an index or a row label; name it i, or "
-                "remove it"
-            )
-        reading.assumptions.append("took the first column for row numbers, and left it out")
-        table, header = _select(table, range(1, table.width)), header[1:]
-    values = [position for position, name in enumerate(header) if name in VALUE_NAMES]
-    letters = [name for name in header if len(name) == 1 and name in INDEX_NAMES]
-    if len(letters) < 2 and not (values and len(header) == table.width):
-        return table  # a title, or names that say nothing
-    if len(header) != table.width:
-        raise ValueError(
-            f"line {number} names {len(header)} columns, but {table.line(0)} has {table.width}"
-        )
-    if header == list(INDEX_NAMES[: table.width]):
-        raise ValueError(f"line {number} names only indices; add a last column of values")
-    if letters != sorted(letters):
-        reading.assumptions.append(f"took the modes in the columns' order: {', '.join(letters)}")
-    if values == [0]:
-        return _select(table, [*range(1, table.width), 0])
-    if values and values != [table.width - 1]:
-        raise ValueError(f"line {number}: the values must be one column, the first or the last")
-    return table
-
-
-def _select(table: Table, columns: Sequence[int]) -> Table:
-    rows = range(0, len(table.cells), table.width)
-    cells = [table.cells[row + column] for row in rows for column in columns]
-    return replace(table, cells=cells, width=len(columns))
-
-
-def _counts_rows(table: Table) -> bool:
-    column = enumerate(table.cells[:: table.width], start=table.cells[:1] != ["0"])
-    return all(cell == str(int(number)) for number, cell in column)
-
-
-def _has_row_numbers(table: Table) -> bool:
-    """Tell whether the first column counts the rows, and not as a diagonal tensor's would."""
-    second = table.cells[1 :: table.width]
-    return table.width > 4 and len(set(second)) < len(second) and _counts_rows(table)
 
 
 def table_to_tensor(table: Table, field: Field, reading: Reading) -> Tensor:
@@ -240,8 +182,10 @@ def format_coordinates(tensor: Tensor, delimiter: str) -> str:
     ):
         top.append(f"# shape: {' '.join(map(str, shape))}")
     if delimiter != " ":
-        names = [*INDEX_NAMES, *(f"i{n + 1}" for n in range(len(INDEX_NAMES), tensor.valence))]
-        top.append(delimiter.join([*names[: tensor.valence], "value"]))
+        names = list(INDEX_NAMES[: len(shape)])
+        if len(names) < len(shape):
+            names = [f"i{mode + 1}" for mode in range(len(shape))]
+        top.append(delimiter.join([*names, "value"]))
     return "\n".join([*top, *lines, ""])
 
 

@@ -173,6 +173,9 @@ def _decode_decomposition(document: Document) -> Decomposition:
         raise ValueError(fault)
     if result.tensor != _decode_tensor(document["tensor"], field, "tensor"):
         raise ValueError("the stored tensor is not the source in these bases")
+    total, scalar = result.derivation_dimension, result.scalar_dimension
+    if total is not None and not 0 <= (scalar or 0) <= total - (not result.is_trivial):
+        raise ValueError(f"Der cannot have dimension {total} with a scalar part of {scalar}")
     if document["checksum"] != _checksum(document):
         raise ValueError(
             "the checksum does not match: the file was changed after it was saved, so its "

@@ -20,14 +20,15 @@ GAP_SMALL_FIELD = 2**16  # up to here GAP has tables, and a search for a root is
 _BASES = "S is T in the bases: the columns of bases[m] are the new basis of mode m, by blocks."
 
 
-def _nested(value: Any) -> str:
+def _nested(value: Any, unit: str = "") -> str:
     """Write nested scalars as both languages read them, with a line for each innermost list."""
     if isinstance(value, FieldElement):
-        return format_polynomial(value.coefficients, "a")
+        is_sum = value.coefficients[0] and any(value.coefficients[1:])
+        return format_polynomial(value.coefficients, "a") + (unit if is_sum else "")
     if not isinstance(value, Sequence):
         return format_rational(value)
     separator = ",\n  " if value and isinstance(value[0], Sequence) else ", "
-    return f"[{separator.join(map(_nested, value))}]"
+    return f"[{separator.join(_nested(item, unit) for item in value)}]"
 
 
 def format_gap(value: Tensor | Decomposition) -> str:
@@ -43,7 +44,8 @@ def format_gap(value: Tensor | Decomposition) -> str:
             "deltas": list(value.deltas),
             "S": value.tensor.tolist(),
         }
-    lines += [f"{name} := One(K) * {_nested(items)};;" for name, items in lists.items()]
+    unit = "*a^0" if value.field.characteristic else ""  # GAP may refuse to add an integer to a
+    lines += [f"{name} := One(K) * {_nested(items, unit)};;" for name, items in lists.items()]
     return "\n".join([*lines, ""])
 
 

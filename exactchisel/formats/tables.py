@@ -3,7 +3,8 @@
 import csv
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 from typing import TypeAlias
 
 from exactchisel.arguments import brief
@@ -81,6 +82,13 @@ def _split_quoted(line: str, delimiter: str | None) -> list[str]:
     return [cell.strip().removeprefix("=").strip("\"'").strip() for cell in cells]
 
 
+def find_layout(line: str) -> tuple[str | None, int]:
+    """Return a line's delimiter, and the number of empty columns on its left."""
+    delimiter = find_delimiter(line)
+    cells = split_cells(line, delimiter)
+    return delimiter, next((position for position, cell in enumerate(cells) if cell), 0)
+
+
 @dataclass(frozen=True)
 class Table:
     """Rows of equal length, with their cells in one list."""
@@ -89,7 +97,6 @@ class Table:
     cells: list[str]
     width: int
     delimiter: str | None
-    margin: int  # the number of empty columns on the left
 
     def line(self, row: int) -> str:
         return f"line {self.line_numbers[row]}"
@@ -97,31 +104,40 @@ class Table:
     def line_of_cell(self, position: int) -> str:
         return self.line(position // self.width)
 
+    def column(self, position: int) -> list[str]:
+        return self.cells[position :: self.width]
 
-def read_table(lines: Sequence[Line], width: int | None = None) -> Table:
-    """Split lines into rows, which must be as long as `width`, or else as the first."""
-    delimiter = find_delimiter(lines[0][1]) if lines else None
-    first = split_cells(lines[0][1], delimiter) if lines else []
-    margin = next((position for position, cell in enumerate(first) if cell), 0)
-    expected = width or len(first) - margin
+    def select(self, columns: Sequence[int]) -> "Table":
+        rows = zip(*map(self.column, columns), strict=True)
+        return replace(self, cells=list(chain.from_iterable(rows)), width=len(columns))
+
+
+def read_table(
+    lines: Sequence[Line], width: int = 0, model: int = 0, has_remarks: bool = False
+) -> Table:
+    """Split lines into rows of one width: the one that line `model` gave, or else the first's.
+
+    With `has_remarks`, cells past that width are left out, unless they are numbers.
+    """
+    delimiter, margin = find_layout(lines[0][1]) if lines else (None, 0)
+    if not width:
+        model, width = lines[0][0], len(split_cells(lines[0][1], delimiter)) - margin
     cells: list[str] = []
     for number, line in lines:
         row = split_cells(line, delimiter)
-        if margin and not any(row[:margin]):
+        if margin:
+            if any(row[:margin]):
+                raise ValueError(
+                    f"line {lines[0][0]} begins with an empty cell, unlike line {number}"
+                )
             del row[:margin]
-        elif margin:
-            raise ValueError(f"line {lines[0][0]} begins with an empty cell, unlike line {number}")
-        if len(row) != expected:
-            found = f"line {number} has {_count(len(row))} ({brief(line.strip())})"
-            if width:
-                raise ValueError(f"{found}, but {width - 1} indices and a value were expected")
+        if has_remarks and not any(map(looks_numeric, row[width:])):
+            del row[width:]
+        if len(row) != width:
             raise ValueError(
-                f"{found}, but line {lines[0][0]} has {expected} ({brief(lines[0][1].strip())}); "
-                "each line needs every index and a value, or # before it if it is not data"
+                f"line {number} has {len(row)} cell{'s' * (len(row) != 1)} "
+                f"({brief(line.strip())}), but line {model} calls for {width}; each line needs "
+                "every index and one value, or # before it if it is not data"
             )
         cells += row
-    return Table([number for number, _ in lines], cells, expected, delimiter, margin)
-
-
-def _count(cells: int) -> str:
-    return f"{cells} cell{'s' * (cells != 1)}"
+    return Table([number for number, _ in lines], cells, width, delimiter)
