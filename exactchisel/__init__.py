@@ -9,9 +9,23 @@ from exactchisel.arithmetic.fields import GF, QQ, CyclotomicField, Field, Number
 from exactchisel.arithmetic.matrices import Matrix
 from exactchisel.chisels.chisel import Chisel
 from exactchisel.chisels.patterns import SparsityPattern
+from exactchisel.decomposition.algorithm import decompose
 from exactchisel.decomposition.result import Decomposition
+from exactchisel.decomposition.supplied import (
+    decompose_by,
+    derivation_from_blocks,
+    jordan_chevalley,
+)
 from exactchisel.derivation import restrictions
+from exactchisel.derivation.galois import (
+    annihilator,
+    closure,
+    is_closed,
+    is_derivation,
+    operator_closure,
+)
 from exactchisel.derivation.space import DerivationSpace, derivations
+from exactchisel.formats import read, write
 from exactchisel.resources import TooLargeError
 from exactchisel.tensors import Tensor
 
@@ -31,7 +45,18 @@ __all__ = [
     "SparsityPattern",
     "Tensor",
     "TooLargeError",
+    "annihilator",
+    "closure",
+    "decompose",
+    "decompose_by",
+    "derivation_from_blocks",
     "derivations",
     "gallery",
+    "is_closed",
+    "is_derivation",
+    "jordan_chevalley",
+    "operator_closure",
+    "read",
     "restrictions",
+    "write",
 ]

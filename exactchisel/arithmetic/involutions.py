@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from exactchisel.arithmetic.arrays import Array, concatenate
-from exactchisel.arithmetic.echelon import kernel
+from exactchisel.arithmetic.echelon import echelon, kernel
 from exactchisel.arithmetic.elements import FieldElement
 from exactchisel.arithmetic.embeddings import Homomorphism, embeddings
 from exactchisel.arithmetic.fields import Field
@@ -81,6 +81,15 @@ class FixedField:
             return basis
         real, imaginary = (basis.take(np.arange(width) + i * width, axis=1) for i in (0, 1))
         return real + imaginary.with_values(imaginary.values * self.field.generator)
+
+    def reduce(self, vectors: Array, spanning: Array) -> Array:
+        """Reduce rows modulo the span of others over the fixed field."""
+        form = echelon(concatenate(self._parts(spanning), axis=1))
+        separated = concatenate(self._parts(vectors), axis=1)
+        reduced, width = separated - separated[:, form.pivots] @ form.rows, vectors.shape[1]
+        if self.involution is None:
+            return reduced
+        return reduced[:, :width] + reduced[:, width:] * self.field.generator
 
     def relations(self, vectors: Array) -> Array:
         """Return the reduced basis of the rows c over the fixed field with `c @ vectors` zero."""

@@ -3,10 +3,8 @@
 Operators act on column vectors; a subspace is a matrix whose rows are a basis.
 """
 
-import math
-from fractions import Fraction
+from collections.abc import Sequence
 
-import flint
 import numpy as np
 
 from exactchisel.arithmetic.arrays import Array, stack
@@ -67,34 +65,6 @@ def characteristic_polynomial(matrix: Array) -> Polynomial:
     return result
 
 
-def normalized(matrix: Array) -> Array:
-    """Shift and scale a matrix in characteristic 0 so that its eigenvalues have small height.
-
-    The traces of A², A³ and A⁴ reveal a common factor c of the eigenvalues: c¹² divides their
-    sixth, fourth and third powers, and what else does is almost always made of small primes.
-    """
-    field, size = matrix.field, len(matrix)
-    if field.characteristic:
-        return matrix
-    centred = matrix * size - Array.identity(field, size) * matrix.trace()
-    integral = Array(field, centred.numerators)
-    square = integral @ integral
-    traces = {
-        6: square.trace(),
-        4: (square * integral.T).sum(0).sum(0),
-        3: (square * square.T).sum(0).sum(0),
-    }
-    common = math.gcd(*(int(c) ** e for e, trace in traces.items() for c in trace.numerators))
-    if common == 0:
-        return centred
-    divisor = 1
-    for factor, exponent in flint.fmpz(common).factor_smooth(bits=12, proved=0):
-        if exponent < 12 and (root := factor.root(12 // math.gcd(12, exponent))) > 1:
-            divisor *= int(root) if root**12 == factor**exponent else 1
-        divisor *= int(factor) ** (exponent // 12)
-    return integral * Fraction(1, divisor)
-
-
 def primary_components(matrix: Array) -> list[tuple[Polynomial, Array]]:
     """Return each irreducible factor f of det(x − A), with the kernel of a high power of f(A).
 
@@ -134,3 +104,8 @@ def semisimple_part(matrix: Array) -> Array:
     while not (error := squarefree(matrix)).is_zero():  # Newton's iteration
         matrix = matrix - error @ inverse(squarefree.derivative()(matrix))
     return matrix
+
+
+def with_eigenvalues(basis: Array, sizes: Sequence[int], eigenvalues: Array) -> Array:
+    """Return the operator that is scalar on each run of a basis's columns."""
+    return (basis * eigenvalues[np.repeat(np.arange(len(sizes)), sizes)]) @ inverse(basis)

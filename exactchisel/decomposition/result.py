@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from exactchisel.arithmetic.arrays import Array
-from exactchisel.arithmetic.echelon import inverse, rank
+from exactchisel.arithmetic.echelon import rank
 from exactchisel.arithmetic.fields import Field, Scalar
 from exactchisel.arithmetic.matrices import Matrix, format_nested
 from exactchisel.arithmetic.sparse import concatenate_sparse
+from exactchisel.arithmetic.spectral import with_eigenvalues
 from exactchisel.chisels.chisel import Chisel
 from exactchisel.chisels.patterns import SparsityPattern
 from exactchisel.derivation.operators import Operators, as_row
@@ -87,13 +88,13 @@ class Decomposition(Typeset):
 
     @cached_property
     def derivations(self) -> tuple[Operators, ...]:
-        """The derivation for each δ, in the original bases (Theorem 5.4)."""
-        arrays = [basis._array for basis in self.bases]
-        modes = list(zip(arrays, map(inverse, arrays), self.block_sizes, strict=True))
+        """The derivation for each δ, in the original bases (section 5.2)."""
         return tuple(
             tuple(
-                Matrix((basis * Array.from_scalars(self.field, values)[_blocks(sizes)]) @ dual)
-                for (basis, dual, sizes), values in zip(modes, delta, strict=True)
+                Matrix(
+                    with_eigenvalues(basis._array, sizes, Array.from_scalars(self.field, values))
+                )
+                for basis, sizes, values in zip(self.bases, self.block_sizes, delta, strict=True)
             )
             for delta in self.deltas
         )
@@ -106,6 +107,14 @@ class Decomposition(Typeset):
         `is_proved_finest` or the dimensions, which would take solving for Der again.
         """
         return self._find_fault(recompute=True) is None
+
+    def _checked(self) -> Decomposition:
+        """Return a new result, or raise rather than let a false one out."""
+        if fault := self._find_fault(recompute=False):
+            raise RuntimeError(
+                f"a result failed its own check, which is a bug in exactchisel: {fault}"
+            )
+        return self
 
     def _find_fault(self, recompute: bool) -> str | None:
         """Return the first claim that is false, in words."""

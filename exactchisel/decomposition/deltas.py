@@ -1,0 +1,142 @@
+"""Small eigenvalues δ that stand for a whole torus, and the order of the blocks (section 9.3)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from exactchisel.arithmetic.arrays import Array, concatenate
+from exactchisel.arithmetic.elements import nonzero_elements
+from exactchisel.arithmetic.fields import QQ
+from exactchisel.arithmetic.integers import Integers, label_rows
+from exactchisel.arithmetic.involutions import FixedField
+from exactchisel.arithmetic.lattices import primitive, short_basis
+from exactchisel.arithmetic.sparse import SparseArray
+from exactchisel.arithmetic.sparse_echelon import sparse_kernel
+from exactchisel.chisels.patterns import chisel_terms, count_zero_sums, label_vectors
+from exactchisel.resources import progress
+
+MERGE_TRIES = 40
+SMALL_FIELD = 256  # in a field this small, every multiple is tried
+
+
+@dataclass(frozen=True)
+class Weights:
+    """A basis of a torus, as rows of eigenvalues on blocks that are listed mode by mode."""
+
+    rows: Array
+    modes: Integers  # of each block
+    chisel: Array
+    scalars: FixedField
+
+    @cached_property
+    def scalar_rows(self) -> Array:
+        """A basis of the scalar derivations."""
+        firsts = np.searchsorted(self.modes, self.modes)
+        return self.scalars.relations(self.rows - self.rows[:, firsts]) @ self.rows
+
+    def by_mode(self, deltas: Array) -> list[Array]:
+        """Cut rows of eigenvalues into one matrix for each mode."""
+        return [deltas[:, self.modes == mode] for mode in range(self.chisel.shape[1])]
+
+    def shifted(self, deltas: Array, order: Integers) -> Array:
+        """Add scalar derivations so that, where they can, the first blocks in an order get 0."""
+        return self.scalars.reduce(deltas[:, order], self.scalar_rows[:, order])[
+            :, np.argsort(order)
+        ]
+
+    def resolution(self, deltas: Array) -> tuple[int, int]:
+        """Return how many blocks some δ tell apart, and how many tuples they allow."""
+        (labels,) = label_vectors(deltas.T)
+        distinct = len(np.unique(labels * self.chisel.shape[1] + self.modes))
+        return distinct, count_zero_sums(chisel_terms(self.chisel, self.by_mode(deltas)))
+
+    def generic(self, generator: np.random.Generator, start: Array | None = None) -> Array:
+        """Return a few δ that show the same blocks and pattern as the whole torus.
+
+        Each direction in turn is folded into those so far, with the least multiple that loses
+        nothing. Only a finite field can run out of multiples; then the direction is a new δ.
+        """
+        directions = self.shifted(self.rows, np.arange(len(self.modes)))
+        directions = self.scalars.span(SparseArray.from_dense(directions)).dense()
+        if self.scalars.involution is None:
+            directions = short_basis(directions)[::-1]  # the longest is the smoothest
+        deltas = directions[:1] if start is None else start
+        for direction in progress(directions, "choosing δ"):
+            joined = concatenate([deltas, direction[None]])
+            goal = self.resolution(joined)
+            folded = (
+                deltas + c[:, None] * direction for c in self._multiples(len(deltas), generator)
+            )
+            deltas = next((x for x in folded if self.resolution(x) == goal), joined)
+        return deltas if len(deltas) else Array.zeros(self.rows.field, 1, len(self.modes))
+
+    def _multiples(self, count: int, generator: np.random.Generator) -> Iterator[Array]:
+        field = self.rows.field
+        yield Array.zeros(field, count)
+        if count == 1 and (field.order or np.inf) <= SMALL_FIELD and not self.scalars.involution:
+            yield from (Array.from_scalars(field, [c]) for c in nonzero_elements(field))
+            return
+        if count == 1:
+            size = 1
+            while size < (field.characteristic or np.inf):
+                yield from (Array.from_integers(field, [c]) for c in (size, -size))
+                size += 1 + size // 16 * 5
+        yield from self.scalars.random(generator, MERGE_TRIES, count)
+
+
+def integer_grading(weights: Weights, support: Integers, is_tied: bool) -> Weights | None:
+    """Return the δ over ℚ that fit the nonzero blocks of a tensor over a finite field.
+
+    Residues have no order, but a grading by integers does, and it draws a smooth surface.
+    """
+    if not weights.chisel.lies_in_prime_field():
+        return None
+    p, count = weights.rows.field.characteristic, len(weights.modes)
+    lifted = weights.chisel.numerators[..., 0]
+    chisel = Array.from_integers(QQ, np.where(lifted > p // 2, lifted - p, lifted))
+    equations = [(support, row) for row in chisel]
+    if is_tied:  # blocks of tied modes have equal weights, and must stay in step
+        (labels,) = label_vectors(weights.rows.T)
+        firsts = np.unique(labels, return_index=True)[1][labels]
+        equations.append(
+            (np.column_stack([firsts, np.arange(count)]), Array.from_integers(QQ, [1, -1]))
+        )
+    indices, values, height = [], [], 0
+    for blocks, row in equations:
+        numbers, positions = np.divmod(np.arange(blocks.size), len(row))
+        indices.append(np.column_stack([height + numbers, blocks.ravel()]))
+        values.append(row[positions])
+        height += len(blocks)
+    system = SparseArray.from_terms((height, count), np.concatenate(indices), concatenate(values))
+    return Weights(sparse_kernel(system).dense(), weights.modes, chisel, FixedField(QQ))
+
+
+def arrange(
+    weights: Weights,
+    grading: Weights | None,
+    sizes: Sequence[int],
+    is_radical: Sequence[bool],
+    generator: np.random.Generator,
+) -> tuple[Integers, Array]:
+    """Return the order of the blocks, and their δ: mode by mode, by rising δ, radicals last."""
+    field = weights.rows.field
+    keys, start = [weights.modes, np.array(is_radical, dtype=np.int64)], None
+    if grading is not None:
+        _, grades = arrange(grading, None, sizes, is_radical, generator)
+        keys.append(grades.numerators[0, :, 0])
+        reduced = Array.from_integers(field, grades.numerators[..., 0])
+        if not reduced.is_zero() and weights.scalars.reduce(reduced, weights.rows).is_zero():
+            start = reduced
+    deltas = weights.generic(generator, start)
+
+    # A pattern's order is unique at best up to reversal. Either sign will do, so fix a rule.
+    choices = []
+    for signed in [deltas] if field.characteristic else [deltas, -deltas]:
+        columns = signed.T.coefficients().flattening().numerators[..., 0]
+        order = np.argsort(label_rows(np.column_stack([*keys, columns])), kind="stable")
+        small = primitive(weights.shifted(signed, order))
+        rule = [sizes[i] for i in order], np.abs(small[:, order].numerators).ravel().tolist()
+        choices.append((rule, order, small))
+    return min(choices, key=lambda choice: choice[0])[1:]

@@ -1,0 +1,94 @@
+"""Line 3 of Algorithm 1: put the eigenspaces in order, with readable bases and eigenvalues."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from exactchisel.arithmetic.arrays import Array, concatenate
+from exactchisel.arithmetic.echelon import inverse, row_space
+from exactchisel.arithmetic.integers import Integers, label_rows
+from exactchisel.arithmetic.lattices import primitive
+from exactchisel.arithmetic.matrices import Matrix
+from exactchisel.chisels.chisel import Chisel
+from exactchisel.decomposition.deltas import arrange, integer_grading
+from exactchisel.decomposition.eigenspaces import Eigenspaces
+from exactchisel.decomposition.result import Decomposition
+from exactchisel.decomposition.splitting import Block
+from exactchisel.derivation.restrictions import BETWEEN_MODES, Restriction
+from exactchisel.tensors import Tensor
+
+
+def ordered_decomposition(
+    tensor: Tensor,
+    chisel: Chisel,
+    restrictions: tuple[Restriction, ...],
+    found: Eigenspaces,
+    reason: str,
+    generator: np.random.Generator,
+) -> Decomposition:
+    """Return the decomposition into these eigenspaces."""
+    weights, field = found.weights, found.weights.rows.field
+    tensor = tensor if tensor.field == field else tensor.over(field)
+    # A reduced basis depends on the subspace alone, so tied modes get the same one.
+    blocks = [Block(block.mode, primitive(row_space(block.basis))) for block in found.blocks]
+    sizes = np.array([len(block.basis) for block in blocks])
+
+    grading = None
+    if field.characteristic and len(blocks) > tensor.valence:
+        is_tied = any(item.kind in BETWEEN_MODES for item in restrictions)
+        grading = integer_grading(weights, _nonzero_blocks(tensor, blocks), is_tied)
+    order, deltas = arrange(weights, grading, sizes.tolist(), found.is_radical, generator)
+
+    bases = _with_dual_bases(join_blocks([blocks[i] for i in order]), restrictions)
+    by_mode = [map(tuple, values.tolist()) for values in weights.by_mode(deltas[:, order])]
+    return Decomposition(
+        source=tensor,
+        chisel=chisel.over(field),
+        bases=tuple(map(Matrix, bases)),
+        block_sizes=tuple(
+            tuple(sizes[order][weights.modes == a].tolist()) for a in range(len(bases))
+        ),
+        deltas=tuple(zip(*by_mode, strict=True)),
+        within=restrictions,
+        derivation_dimension=found.derivation_dimension,
+        scalar_dimension=len(weights.scalar_rows),
+        is_proved_finest=found.proof is not None,
+        reason=reason,
+        obstructions=found.obstructions,
+    )
+
+
+def join_blocks(blocks: Sequence[Block]) -> list[Array]:
+    """Return each mode's basis, as columns."""
+    modes = sorted({block.mode for block in blocks})
+    return [concatenate([x.basis for x in blocks if x.mode == mode]).T for mode in modes]
+
+
+def _nonzero_blocks(tensor: Tensor, blocks: Sequence[Block]) -> Integers:
+    """Return the tuples of blocks on which the tensor is not zero."""
+    indices = tensor.transform(join_blocks(blocks))._sparse.indices
+    owners = np.repeat(np.arange(len(blocks)), [len(block.basis) for block in blocks])
+    tuples = owners[indices + np.cumsum([0, *tensor.shape[:-1]])]
+    return np.asarray(tuples[np.unique(label_rows(tuples), return_index=True)[1]])
+
+
+def _with_dual_bases(bases: list[Array], restrictions: Sequence[Restriction]) -> list[Array]:
+    """Spread one basis through each set of tied modes, dualizing across each transpose."""
+    links = [
+        (source, target, item.kind == "transposed")
+        for item in restrictions
+        if item.kind in BETWEEN_MODES
+        for other in item.modes[1:]
+        for source, target in ((item.modes[0], other), (other, item.modes[0]))
+    ]
+    settled = set[int]()
+    for root in range(len(bases)):
+        pending = [] if root in settled else [root]
+        settled.add(root)
+        for mode in pending:
+            for source, target, is_dual in links:
+                if source == mode and target not in settled:
+                    bases[target] = inverse(bases[mode]).T if is_dual else bases[mode]
+                    settled.add(target)
+                    pending.append(target)
+    return bases

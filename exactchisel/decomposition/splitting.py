@@ -1,0 +1,142 @@
+"""A decomposition in progress, and the step that refines it.
+
+The state is a list of blocks and the *centralizer*: the derivations that preserve every block.
+Those that are scalar on every block form a split torus, whose joint eigenspaces are the blocks.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from exactchisel.arithmetic.arrays import Array, concatenate
+from exactchisel.arithmetic.echelon import complement, inverse
+from exactchisel.arithmetic.embeddings import Homomorphism
+from exactchisel.arithmetic.integers import Integers
+from exactchisel.arithmetic.involutions import FixedField
+from exactchisel.arithmetic.lattices import short_basis
+from exactchisel.arithmetic.sparse import SparseArray
+from exactchisel.arithmetic.spectral import primary_components
+from exactchisel.chisels.patterns import label_vectors
+from exactchisel.derivation.operators import offsets, to_rows, to_stacks
+from exactchisel.resources import require_memory
+
+
+@dataclass(frozen=True)
+class Block:
+    """A subspace of one mode, spanned by the rows of `basis`."""
+
+    mode: int
+    basis: Array
+
+
+@dataclass(frozen=True)
+class Splitting:
+    """Blocks, and a basis of their centralizer, with one matrix for each block in each row."""
+
+    blocks: tuple[Block, ...]
+    centralizer: Array
+    scalars: FixedField
+
+    @staticmethod
+    def start(derivations: SparseArray, sizes: Sequence[int], scalars: FixedField) -> Splitting:
+        """Split by the diagonal derivations, which for a sparse tensor is often all there is."""
+        blocks = [Block(mode, Array.identity(scalars.field, n)) for mode, n in enumerate(sizes)]
+        return _joint_eigenspaces(blocks, derivations, np.arange(sum(sizes)), scalars)
+
+    @property
+    def sizes(self) -> list[int]:
+        return [len(block.basis) for block in self.blocks]
+
+    @cached_property
+    def actions(self) -> list[Array]:
+        """The centralizer's basis as a stack of matrices on each block."""
+        return to_stacks(self.centralizer, self.sizes)
+
+    @cached_property
+    def weights(self) -> Array:
+        """A basis of the torus: each row is one derivation's eigenvalue on each block."""
+        parts = np.repeat(np.arange(len(self.blocks)), self.sizes)
+        torus = _scalar_on_parts(self.centralizer, self.sizes, parts, self.scalars)
+        return torus[:, np.cumsum(self.sizes) - 1]
+
+    def on_blocks(self, derivation: Array) -> list[Array]:
+        """Return the matrices of one element of the centralizer."""
+        return [stack[0] for stack in to_stacks(derivation[None], self.sizes)]
+
+    def refine(self, derivation: Array) -> Splitting | None:
+        """Split by the torus that one derivation's primary components reveal, if that is finer."""
+        components = [
+            [basis for _, basis in primary_components(matrix)] if len(matrix) > 1 else [matrix]
+            for matrix in self.on_blocks(derivation)
+        ]
+        if all(len(parts) == 1 for parts in components):
+            return None
+        blocks, actions = list(self.blocks), list(self.actions)
+        for number, parts in enumerate(components):
+            if len(parts) > 1:
+                change = concatenate([short_basis(part) for part in parts])
+                blocks[number] = Block(blocks[number].mode, change @ blocks[number].basis)
+                actions[number] = conjugate(actions[number], change)
+        lengths = [len(part) for part in itertools.chain(*components)]
+        labels = np.repeat(np.arange(len(lengths)), lengths)
+        finer = _joint_eigenspaces(blocks, to_rows(actions), labels, self.scalars)
+        return finer if len(finer.blocks) > len(self.blocks) else None
+
+    def extend(self, embedding: Homomorphism) -> Splitting:
+        """Return the same blocks over a larger field."""
+        blocks = tuple(Block(block.mode, embedding(block.basis)) for block in self.blocks)
+        return Splitting(blocks, embedding(self.centralizer), FixedField(embedding.image.field))
+
+
+def conjugate(operators: Array, basis: Array) -> Array:
+    """Write a stack of operators in the basis that is given by rows."""
+    require_memory(
+        60 * operators.numerators.size, f"changing the basis of {len(operators)} operators"
+    )
+    return (operators @ basis.T).contract(1, inverse(basis))
+
+
+def _joint_eigenspaces(
+    blocks: Sequence[Block], rows: Array | SparseArray, parts: Integers, scalars: FixedField
+) -> Splitting:
+    """Split by the derivations that are scalar on each part; `parts` labels the basis vectors.
+
+    Such derivations are diagonalizable by construction, and they commute. Parts that they do not
+    tell apart stay together.
+    """
+    sizes = [len(block.basis) for block in blocks]
+    (labels,) = label_vectors(_scalar_on_parts(rows, sizes, parts, scalars).T)
+    finer, entries = [], []
+    pieces = zip(blocks, np.split(labels, np.cumsum(sizes)), offsets(sizes), strict=False)
+    for block, own_labels, start in pieces:
+        for label in dict.fromkeys(own_labels.tolist()):
+            chosen = np.flatnonzero(own_labels == label)
+            finer.append(Block(block.mode, block.basis[chosen]))
+            entries.append((start + len(own_labels) * chosen[:, None] + chosen).ravel())
+    return Splitting(tuple(finer), _supported_on(rows, np.concatenate(entries), scalars), scalars)
+
+
+def _scalar_on_parts(
+    rows: Array | SparseArray, sizes: Sequence[int], parts: Integers, scalars: FixedField
+) -> Array:
+    """Return the diagonals of the combinations of the rows that are scalar on each part."""
+    starts = zip(offsets(sizes), sizes, strict=False)
+    entries = np.concatenate([start + (size + 1) * np.arange(size) for start, size in starts])
+    diagonals = _supported_on(rows, entries, scalars)
+    return scalars.relations(diagonals - diagonals[:, np.searchsorted(parts, parts)]) @ diagonals
+
+
+def _supported_on(rows: Array | SparseArray, entries: Integers, scalars: FixedField) -> Array:
+    """Return these entries of the combinations of the rows whose other entries are zero."""
+    others = complement(entries, rows.shape[1])
+    if isinstance(rows, SparseArray):
+        if len(rows.indices) * 8 < len(rows) * rows.shape[1]:
+            relations = scalars.sparse_relations(rows.take(others, axis=1))
+            return (relations @ rows.take(entries, axis=1)).dense()
+        rows = rows.dense()
+    return scalars.relations(rows[:, others]) @ rows[:, entries]

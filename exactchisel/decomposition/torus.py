@@ -1,0 +1,117 @@
+"""Line 1 of Algorithm 1: a maximal split torus, over the given field or an extension."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from exactchisel.arithmetic.arrays import Array, concatenate
+from exactchisel.arithmetic.extensions import adjoin_root
+from exactchisel.arithmetic.polynomials import Polynomial
+from exactchisel.arithmetic.spectral import characteristic_polynomial, semisimple_part
+from exactchisel.decomposition.candidates import (
+    every_element,
+    quick_candidates,
+    random_elements,
+    short_elements,
+    thorough_candidates,
+)
+from exactchisel.decomposition.maximality import Proof, immediate_proof, structural_proof
+from exactchisel.decomposition.splitting import Splitting
+from exactchisel.derivation.operators import to_rows
+from exactchisel.resources import progress
+
+OBSTRUCTION_TRIES = 12
+
+
+@dataclass(frozen=True)
+class Obstruction:
+    """A semisimple derivation, and an irreducible factor of degree 2 or more on some block."""
+
+    derivation: Array
+    polynomial: Polynomial
+
+
+@dataclass(frozen=True)
+class Torus:
+    """The finest splitting found, the proof that it is finest if there is one, and what is left."""
+
+    splitting: Splitting
+    proof: Proof | None
+    obstructions: tuple[Obstruction, ...]
+
+
+def maximal_torus(splitting: Splitting, extend: bool, generator: np.random.Generator) -> Torus:
+    """Refine until nothing splits; with `extend`, until nothing would over any extension."""
+    base = splitting.scalars.field
+    while True:
+        splitting, proof = _split_fully(splitting, generator)
+        is_final = proof in (Proof.LINES, Proof.SCALAR, Proof.NILPOTENT)
+        obstructions = () if is_final else _obstructions(splitting, generator)
+        if not extend or not obstructions:
+            return Torus(splitting, proof, obstructions)
+        derivation, finer = obstructions[0].derivation, None
+        while finer is None:  # at the latest, it splits when all its roots are there
+            polynomial = max(_factors(splitting, derivation), key=lambda factor: factor.degree)
+            embedding = adjoin_root(polynomial, base)
+            splitting, derivation = splitting.extend(embedding), embedding(derivation)
+            finer = splitting.refine(derivation)
+        splitting = finer
+
+
+def _split_fully(
+    splitting: Splitting, generator: np.random.Generator
+) -> tuple[Splitting, Proof | None]:
+    for _ in progress(itertools.count(), "splitting"):
+        if proof := immediate_proof(splitting):
+            break
+        finer = _first_split(splitting, quick_candidates(splitting, generator))
+        if finer is None:
+            proof, suspects = structural_proof(splitting, generator)
+            if proof:
+                break
+            everything = every_element(splitting, suspects)
+            candidates = everything or thorough_candidates(splitting, suspects, generator)
+            if (finer := _first_split(splitting, candidates)) is None:
+                proof = Proof.EXHAUSTED if everything else None
+                break
+        splitting = finer
+    return splitting, proof
+
+
+def _first_split(splitting: Splitting, candidates: Iterable[Array]) -> Splitting | None:
+    return next(filter(None, map(splitting.refine, progress(candidates, "searching"))), None)
+
+
+def _factors(splitting: Splitting, derivation: Array) -> list[Polynomial]:
+    """Return the irreducible factor of highest degree on each block."""
+    return [characteristic_polynomial(x).factor()[-1][0] for x in splitting.on_blocks(derivation)]
+
+
+def _obstructions(splitting: Splitting, generator: np.random.Generator) -> tuple[Obstruction, ...]:
+    """Find for each block a short polynomial of the highest degree, and list the highest first."""
+    rows, short = splitting.centralizer, splitting.centralizer[:0]
+    if not rows.field.characteristic:
+        rows = short_elements(splitting, rows)
+        short = rows[: 2 * OBSTRUCTION_TRIES]
+    found: list[list[Obstruction]] = [[] for _ in splitting.blocks]
+    for element in [*short, *random_elements(splitting, rows, generator, OBSTRUCTION_TRIES)]:
+        for choices, factor in zip(found, _factors(splitting, element), strict=True):
+            if factor.degree > 1:
+                choices.append(Obstruction(element, factor))
+
+    def preference(obstruction: Obstruction) -> tuple[object, ...]:
+        return -obstruction.polynomial.degree, obstruction.polynomial.sort_key()
+
+    best = sorted((min(choices, key=preference) for choices in found if choices), key=preference)
+    distinct = {obstruction.polynomial: obstruction for obstruction in best}
+    return tuple(x for x in distinct.values() if _has_semisimple_part(splitting, x.derivation))
+
+
+def _has_semisimple_part(splitting: Splitting, derivation: Array) -> bool:
+    """Tell whether the semisimple part is a derivation too; in a user's Ω it need not be."""
+    part = to_rows([semisimple_part(matrix)[None] for matrix in splitting.on_blocks(derivation)])
+    if part[0] == derivation:
+        return True
+    return len(splitting.scalars.relations(concatenate([splitting.centralizer, part]))) > 0

@@ -1,0 +1,130 @@
+"""The Galois connection between chisels and operator tuples (section 8.1 of the paper).
+
+Throughout, the operators on a chisel's unengaged modes are free. With the convention that they
+are zero, C ≤ C′ would not give Der(C) ⊇ Der(C′).
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from exactchisel.arguments import as_generator
+from exactchisel.arithmetic.arrays import Array, stack
+from exactchisel.arithmetic.echelon import kernel
+from exactchisel.arithmetic.sparse import SparseArray, concatenate_sparse
+from exactchisel.chisels.chisel import Chisel, as_chisel
+from exactchisel.derivation.operators import as_operators, as_row, as_rows, to_sparse_stacks
+from exactchisel.derivation.space import DerivationSpace, derivations, solve_space
+from exactchisel.resources import progress
+from exactchisel.tensors import Tensor, as_tensor
+
+OperatorSet = DerivationSpace | Iterable[Sequence[object]]
+
+
+def annihilator(tensor: Tensor, operators: OperatorSet) -> Chisel:
+    """Return L(Γ,Ω): the largest chisel for which every tuple in Ω is a derivation.
+
+    Ω is a derivation space, or any collection of tuples with one matrix for each mode. The chisel
+    may have rank 0.
+
+    Examples
+    --------
+    >>> A = [[1, 2], [3, 4]]
+    >>> ec.annihilator(ec.Tensor([[1, 0], [0, 1]]), [(A, ec.Matrix(A).transpose())])
+    Chisel([[1, -1]], QQ)
+    """
+    tensor = as_tensor(tensor)
+    if isinstance(operators, DerivationSpace):
+        if operators.tensor.shape != tensor.shape or operators.field != tensor.field:
+            raise ValueError(f"operators must act on {tensor}, got {operators}")
+        rows = operators._rows
+    else:
+        rows = as_rows(operators, tensor.shape, tensor.field, "operators")
+    return _annihilating(tensor, rows, Array.identity(tensor.field, tensor.valence), least_rank=0)
+
+
+def closure(tensor: Tensor, chisel: object = "universal", seed: int = 0) -> Chisel:
+    """Return ⌈C⌉_Γ = L(Γ, Der(C,Γ)): the largest chisel with the same derivations as C.
+
+    Examples
+    --------
+    A random tensor has only scalar adjoints, so the adjoint chisel is closed for it:
+
+    >>> ec.closure(ec.gallery.random_tensor((3, 3, 3)), [1, -1, 0])
+    Chisel([[1, -1, 0]], QQ)
+    """
+    der = derivations(tensor, chisel, seed=seed)
+    # A free operator may be the identity, which no row can use unless Γ is zero.
+    modes = der.chisel.engaged_modes if tensor.nonzero_count else range(tensor.valence)
+    rows = Array.identity(tensor.field, tensor.valence)[list(modes)]
+    return _annihilating(tensor, der._rows, rows, least_rank=der.chisel.rank)
+
+
+def is_closed(tensor: Tensor, chisel: object = "universal", seed: int = 0) -> bool:
+    """Tell whether C is its own closure for this tensor.
+
+    Examples
+    --------
+    >>> ec.is_closed(ec.gallery.matrix_multiplication(2, 2, 2), "centroid")
+    True
+    """
+    return closure(tensor, chisel, seed) == as_chisel(chisel, tensor.valence, tensor.field)
+
+
+def operator_closure(tensor: Tensor, operators: OperatorSet, seed: int = 0) -> DerivationSpace:
+    """Return ⌈Ω⌉_Γ = Der(L(Γ,Ω), Γ), with free operators on the unengaged modes.
+
+    Examples
+    --------
+    >>> identity = [[1, 0], [0, 1]]
+    >>> ec.operator_closure(ec.Tensor(identity), [(identity, identity)]).dimension
+    4
+    """
+    chisel = annihilator(tensor, operators)
+    return solve_space(tensor, chisel, (), as_generator(seed), is_free=True)
+
+
+def is_derivation(tensor: Tensor, chisel: object, operators: Sequence[object]) -> bool:
+    """Tell whether a tuple lies in ``derivations(tensor, chisel)``, without solving for that.
+
+    As there, the operator on an unengaged mode must be zero.
+
+    Examples
+    --------
+    >>> T = ec.Tensor([[1, 0], [0, 1]])
+    >>> ec.is_derivation(T, [1, -1], ([[0, 1], [0, 0]], [[0, 0], [1, 0]]))
+    True
+    """
+    tensor = as_tensor(tensor)
+    chisel = as_chisel(chisel, tensor.valence, tensor.field)
+    matrices = as_operators(operators, tensor.shape, tensor.field, "operators")
+    if any(not x.is_zero() for mode, x in enumerate(matrices) if mode not in chisel.engaged_modes):
+        return False
+    return _annihilating(tensor, as_row(matrices), chisel._reduced, least_rank=0) == chisel
+
+
+def _annihilating(tensor: Tensor, tuples: SparseArray, rows: Array, least_rank: int) -> Chisel:
+    """Return the combinations of the rows that hold for every tuple; `least_rank` of them do."""
+    for actions in _actions(tensor, tuples):
+        rows = kernel(actions @ rows.T) @ rows
+        if len(rows) == least_rank:
+            break
+    return Chisel._spanned_by(rows)
+
+
+def _actions(tensor: Tensor, tuples: SparseArray) -> Iterator[Array]:
+    """Yield for each tuple a matrix whose column a lists the entries of ⟨Γ | …, D_a·, …⟩."""
+    storage = tensor._storage
+    for number in progress(range(len(tuples)), "testing operators"):
+        stacks = to_sparse_stacks(tuples.rows(number, number + 1), tensor.shape)
+        matrices = [x.reshape(*x.shape[1:]) for x in stacks]
+        if isinstance(storage, Array):
+            images = [storage.contract(mode, x.dense()) for mode, x in enumerate(matrices)]
+            yield stack(images).flattening().T
+        else:
+            parts = [storage.contract(mode, x) for mode, x in enumerate(matrices)]
+            columns = [
+                SparseArray((1, *x.shape), np.insert(x.indices, 0, 0, axis=1), x.values)
+                for x in parts
+            ]
+            yield concatenate_sparse(columns).fibres(0).dense()
