@@ -1,0 +1,50 @@
+"""Answers that carry their reason: yes, no, or cannot decide."""
+
+from dataclasses import dataclass
+from typing import Any
+
+
+class UndecidedError(ValueError):
+    """No method here settles the question over this field. It does not mean "no"."""
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """The answer to a question, for use in `if` and `assert`.
+
+    One that is undecided is neither true nor false: testing it raises `UndecidedError`.
+
+    Attributes
+    ----------
+    holds : bool, or None if undecided
+    reason : str
+    witness
+        What shows the answer, where something does; each check says what it is.
+    product : Product or None
+        The product on derivations that the answer is about.
+
+    Examples
+    --------
+    >>> verdict = ec.algebras.is_commutative(ec.gallery.quaternions())
+    >>> verdict
+    <no: xy ≠ yx for the basis vectors (x, y) = (1, 2)>
+    >>> bool(verdict), verdict.witness
+    (False, (1, 2))
+    """
+
+    holds: bool | None
+    reason: str
+    witness: Any = None
+    product: Any = None
+
+    def __bool__(self) -> bool:
+        if self.holds is None:
+            raise UndecidedError(str(self))
+        return self.holds
+
+    def __str__(self) -> str:
+        answer = {True: "yes", False: "no", None: "cannot decide"}[self.holds]
+        return f"{answer}: {self.reason}"
+
+    def __repr__(self) -> str:
+        return f"<{self}>"
