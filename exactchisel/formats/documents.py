@@ -61,35 +61,35 @@ def encode(value: Tensor | Decomposition) -> Document:
     if isinstance(value, Tensor):
         return header | _encode_tensor(value)
     document = header | {
-        "chisel": encode_scalars(value.chisel.over(field).tolist()),
+        "chisel": _encode_scalars(value.chisel.over(field).tolist()),
         "within": [_encode_restriction(item, field) for item in value.within],
         "block_sizes": [[int(size) for size in sizes] for sizes in value.block_sizes],
-        "deltas": encode_scalars(value.pattern.deltas),
+        "deltas": _encode_scalars(value.pattern.deltas),
         "derivation_dimension": value.derivation_dimension,
         "scalar_dimension": value.scalar_dimension,
         "is_proved_finest": bool(value.is_proved_finest),
         "reason": value.reason,
         "obstructions": list(value.obstructions),
-        "bases": [encode_scalars(basis.over(field).tolist()) for basis in value.bases],
+        "bases": [_encode_scalars(basis.over(field).tolist()) for basis in value.bases],
         "source": _encode_tensor(value.source),
         "tensor": _encode_tensor(value.tensor),
     }
     return document | {"checksum": _checksum(document)}
 
 
-def encode_scalars(value: Scalar | Sequence[Any]) -> Any:
+def _encode_scalars(value: Scalar | Sequence[Any]) -> Any:
     """Write nested scalars as text; in an extension, each as its list of coefficients."""
     if isinstance(value, FieldElement):
-        return encode_scalars(value.coefficients)
+        return _encode_scalars(value.coefficients)
     if isinstance(value, Sequence):
-        return [encode_scalars(item) for item in value]
+        return [_encode_scalars(item) for item in value]
     return format_rational(value)
 
 
 def _encode_field(field: Field) -> Document:
     document: Document = {"characteristic": str(field.characteristic)}
     if field.degree > 1:
-        document |= {"modulus": encode_scalars(field.modulus), "generator": field.variable}
+        document |= {"modulus": _encode_scalars(field.modulus), "generator": field.variable}
         if not field.characteristic:
             document["root"] = field._root
     return document
@@ -97,17 +97,17 @@ def _encode_field(field: Field) -> Document:
 
 def _encode_tensor(tensor: Tensor) -> Document:
     sparse = tensor._sparse
-    pairs = zip(sparse.indices.tolist(), encode_scalars(sparse.values.tolist()), strict=True)
+    pairs = zip(sparse.indices.tolist(), _encode_scalars(sparse.values.tolist()), strict=True)
     return {"shape": list(tensor.shape), "entries": [[*index, value] for index, value in pairs]}
 
 
 def _encode_restriction(item: Restriction, field: Field) -> Document:
     document: Document = {"kind": item.kind, "modes": list(item.modes)}
     if item.involution is not None:
-        document["involution"] = encode_scalars(field(item.involution))
+        document["involution"] = _encode_scalars(field(item.involution))
     if item.kind == "span":  # its matrices keep the fields that they were given over
         document["basis"] = [
-            [{"field": _encode_field(x.field), "rows": encode_scalars(x.tolist())} for x in each]
+            [{"field": _encode_field(x.field), "rows": _encode_scalars(x.tolist())} for x in each]
             for each in item.basis
         ]
     return document
