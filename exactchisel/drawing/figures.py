@@ -1,0 +1,43 @@
+"""Figures that belong to the caller alone: pyplot and its global state never hear of them."""
+
+import io
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from exactchisel.arguments import brief
+
+INK = "#222222"
+PLAIN_TEXT: dict[str, Any] = {"parse_math": False, "usetex": False, "color": INK}
+
+
+class Picture(Figure):
+    """A figure that a notebook can show even if pyplot was never imported."""
+
+    def __init__(self, width: float, height: float) -> None:
+        super().__init__(figsize=(width, height), facecolor="white", layout="none")
+        FigureCanvasAgg(self)
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+
+def as_axes(value: object) -> Axes:
+    """Check an `ax` argument."""
+    if not isinstance(value, Axes):
+        raise TypeError(f"ax must be a matplotlib Axes, got {brief(value)}")
+    return value
+
+
+def figure_of(ax: Axes) -> Figure:
+    """Return the whole figure, even for axes in a subfigure."""
+    return ax.figure.canvas.figure
+
+
+def inches(ax: Axes) -> tuple[float, float]:
+    """Return the width and height of axes."""
+    return ax.bbox.width / ax.figure.dpi, ax.bbox.height / ax.figure.dpi
