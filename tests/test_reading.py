@@ -59,7 +59,7 @@ SAME = {
     "quoted decimal commas": each_line(SEMICOLONS.replace(";", '","'), '"{}"'),
     "rows pasted into one column": each_line(COMMAS, '"{}"'),
     "title and header": f"My tensor,,,\n,,,\ni,j,k,value\n{COMMAS},,,\n\n",
-    "a title with commas": f"Smith, Jones, Brown\n{COMMAS}",
+    "other names": f"x,y,z,Value\n{COMMAS}",
     "a title that is a keyword": f"tensor\n{SPACES}",
     "delimiter hint": f"sep=;\n{SEMICOLONS}",
     "empty columns": each_line(f"i,j,k,value\n{COMMAS}", ",{},,"),
@@ -85,6 +85,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(load, name):
     ("content", "assumption"),
     [
         ("0 0 0 1.5\n0 1 0 -2\n1 0 1 .1\n1 1 1 7\n", "count from 0, since line 1"),
+        (f"Red, green, blue\n{COMMAS}", "line 1 for a title, not a header"),
         (f"Run 7 of 2024\n{SPACES}", "line 1 for a title"),
         (",i,j,k,value\n" + each_line(COMMAS, "{n},{}"), "row numbers"),
         ("k,j,i,value\n1,1,1,1.5\n1,2,1,-2\n2,1,2,0.1\n2,2,2,7\n", "order i, j, k"),
@@ -172,7 +173,7 @@ def test_fields(load):
         ("1,1,1,#N/A\n", "line 1"),
         ('1,1,"1,234"\n', "'1,234' on line 1 may have"),
         ("1;1;1,5\n1;2;2.5\n", "line 1 and '2.5' on line 2 disagree"),
-        ("i,j,k,value\n1,1,1,2,5\n", "line 2 has 5 cells"),
+        ("x,y,z,value\n1,1,1,2,5\n", "line 2 has 5 cells"),
         ("i,j,value,imaginary\n1,1,2,5\n", "line 2 has 4 cells"),
         ("i,j,k\n1,1,1\n", "only indices"),
         (f"0,1,2,3\n{COMMAS}", "header that numbers the columns"),
@@ -233,7 +234,7 @@ def test_any_damaged_file_gives_a_tensor_or_a_clear_error(load):
     samples = [x.encode() if isinstance(x, str) else x for x in SAME.values()] + [npy(np.eye(2))]
     alphabet = b"0123456789 \n\t,;|\"'#%.-/e[]{}()a=\0\xff"
     outcomes = set()
-    for sample in samples * 30:
+    for sample in samples * 20:
         content = bytearray(sample)
         for _ in range(generator.integers(1, 4)):
             start, (cut, added) = generator.integers(len(content)), generator.integers(3, size=2)

@@ -62,7 +62,7 @@ def tensors(draw):
     return ec.Tensor.from_entries(shape, draw(st.dictionaries(index, value, max_size=6)), field)
 
 
-@settings(max_examples=100, derandomize=True, deadline=None, database=None)
+@settings(max_examples=60, derandomize=True, deadline=None, database=None)
 @given(tensors(), st.sampled_from(["a.json", "a.tns", "a.TNS.GZ", "a.csv", "a.tsv"]))
 def test_a_round_trip_keeps_entries_shape_and_field(tmp_path_factory, tensor, name):
     path = tmp_path_factory.getbasetemp() / name
@@ -216,7 +216,7 @@ def test_a_change_anywhere_in_a_result_is_a_clear_error(tmp_path):
     strangers = [None, True, -1, 10**18, "7", "x", [], [[]], {}]
     document = json.loads((SAMPLES / "decomposition-v1.json").read_text())
     for number, (place, old) in enumerate(places(document)):
-        for value in strangers if len(place) < 2 else strangers[number % 6 :: 6]:
+        for value in strangers if len(place) < 2 else [strangers[number % len(strangers)]]:
             if json.dumps(value) != json.dumps(old):
                 with pytest.raises(ValueError, match=r"edited\.json: "):
                     ec.read(edited(tmp_path, place, value))

@@ -182,7 +182,7 @@ def write(
     if not isinstance(obj, Tensor | Decomposition):
         raise TypeError(f"obj must be a Tensor or a Decomposition, got {brief(obj)}")
     location = files.as_path(path)
-    chosen = choose_format(location, format, isinstance(obj, Decomposition))
+    chosen = _choose_format(location, format, isinstance(obj, Decomposition))
     files.require_writable(location)
     if isinstance(obj, Decomposition) and (fault := obj._find_fault(recompute=False)):
         raise ValueError(f"obj is not a true decomposition: {fault}")
@@ -195,7 +195,7 @@ def write(
     files.write_bytes(location, content.encode() if isinstance(content, str) else content)
 
 
-def choose_format(path: Path, name: object, is_decomposition: bool) -> str:
+def _choose_format(path: Path, name: object, is_decomposition: bool) -> str:
     """Return the format in which to write, if it can hold this kind of object."""
     choices = _FOR_DECOMPOSITIONS if is_decomposition else tuple(_WRITERS)
     kind = "a decomposition" if is_decomposition else "a tensor"

@@ -18,16 +18,23 @@ def read_columns(titles: Sequence[Line], lines: Sequence[Line], reading: Reading
     names = split_cells(title.lower(), delimiter)[margin:]
     letters = [name for name in names if len(name) == 1 and name in INDEX_NAMES]
     values = [position for position, name in enumerate(names) if name in VALUE_NAMES]
-    # Among spaces a title may well have such words, so there a header has no others.
-    is_header = len(letters) > 1 and (delimiter is not None or len(names) <= len(letters) + 1)
+    if delimiter is None:  # a title may well have such words, so here a header has few others
+        is_header = len(letters) > 1 and len(names) <= len(letters) + 1
+    else:
+        is_header = len(letters) > 1 or (len(names) > 2 and bool(values))
 
     if not is_header:
         table = read_table(lines)
         if len(names) != table.width:
+            if delimiter is not None and len(names) > 2:
+                reading.assumptions.append(
+                    f"took line {number} for a title, not a header: it has {len(names)} cells, "
+                    f"and the data has {table.width}"
+                )
             names, values = [], []
     elif names == list(INDEX_NAMES[: len(names)]):
         raise ValueError(f"line {number} names only indices; add a last column of values")
-    elif len(values) == 1 and set(letters) <= set(names[: values[0]]) and names[values[0] + 1 :]:
+    elif values and 2 <= values[0] < len(names) - 1 and set(letters) <= set(names[: values[0]]):
         names, remarks = names[: values[0] + 1], ", ".join(names[values[0] + 1 :])
         table = read_table(lines, len(names), number, has_remarks=True)
         reading.assumptions.append(f"left out the text under {brief(remarks)}")
@@ -55,8 +62,8 @@ def read_columns(titles: Sequence[Line], lines: Sequence[Line], reading: Reading
         reading.assumptions.append(
             f"took the modes in the order {', '.join(sorted(letters))}, not in the columns' order"
         )
-    elif is_header and (others := [names[m] for m in modes if names[m] not in letters]):
-        reading.assumptions.append(f"took the column {brief(others[0])} for a mode")
+    elif is_header and len(letters) > 1 and (others := {names[m] for m in modes} - set(letters)):
+        reading.assumptions.append(f"took the column {brief(min(others))} for a mode")
     columns = [*modes, value]
     return table if columns == list(range(table.width)) else table.select(columns)
 
