@@ -10,7 +10,7 @@ from exactchisel.arguments import as_integer, as_list, brief
 from exactchisel.arithmetic.arrays import Array, stack
 from exactchisel.arithmetic.conversion import own_field
 from exactchisel.arithmetic.echelon import echelon, inverse
-from exactchisel.arithmetic.fields import QQ, Field, as_field
+from exactchisel.arithmetic.fields import QQ, Field, Scalar, as_field
 from exactchisel.arithmetic.integers import Integers, label_rows
 from exactchisel.arithmetic.matrices import as_matrix
 from exactchisel.arithmetic.sparse import SparseArray, concatenate_sparse
@@ -88,7 +88,11 @@ def matrix_algebra(
     True
     """
     half = Fraction(1, 2)
-    weights = {"composition": (1, 0), "commutator": (1, -1), "jordan": (half, half)}
+    weights: dict[str, tuple[Scalar, Scalar]] = {
+        "composition": (1, 0),
+        "commutator": (1, -1),
+        "jordan": (half, half),
+    }
     if not isinstance(product, str) or product not in weights:
         raise ValueError(f"product must be one of {tuple(weights)}, got {brief(product)}")
     given = _as_stack(matrices, field)

@@ -17,6 +17,7 @@ import numpy as np
 
 from exactchisel.arithmetic.arrays import Array, concatenate, stack
 from exactchisel.arithmetic.echelon import echelon, kernel
+from exactchisel.arithmetic.integers import Integers
 from exactchisel.arithmetic.sparse import SparseArray
 from exactchisel.arithmetic.sparse_echelon import pivots, sparse_kernel
 from exactchisel.derivation.operators import offsets
@@ -89,7 +90,8 @@ class ProductSearch:
 
     def basis_pair(self, fails: Callable[[Pair], bool], pairs: list[Pair]) -> tuple[int, int]:
         """Bisect a pair that fails a bilinear test, down to two basis elements that do."""
-        pair = list(next(filter(fails, pairs)))
+        first = self._unit_pair(np.array([0, min(1, self.space.dimension - 1)]))  # often enough
+        pair = list(next(trial for trial in [first, *pairs] if fails(trial)))
         for side in (0, 1):
             while len(used := np.flatnonzero(pair[side].support())) > 1:
                 whole, dropped = pair[side], used[len(used) // 2 :]
@@ -98,8 +100,12 @@ class ProductSearch:
                     pair[side] = whole - pair[side]
         return int(pair[0].support().argmax()), int(pair[1].support().argmax())
 
+    def _unit_pair(self, numbers: Integers) -> Pair:
+        left, right = SparseArray.selection(self.field, numbers, self.space.dimension).dense()
+        return left, right
+
     def _row(self, coefficients: Array) -> SparseArray:
-        return SparseArray.from_dense(coefficients[None]) @ self.space._rows
+        return self.space._combinations(SparseArray.from_dense(coefficients[None]))
 
     def _where_zero(self, weights: Array, values: Array) -> Array:
         """Return the combinations of the weights for which the linear values vanish."""
@@ -168,15 +174,11 @@ class ProductSearch:
         for i in progress(range(len(rows)), "multiplying derivations"):
             residues = self.space._residues(multiply(product, rows.rows(i, i + 1), rows))
             if not residues.is_zero():
-                chosen = numbers[[i, residues.indices[0, 0]]]
-                left, right = SparseArray.selection(
-                    self.field, chosen, self.space.dimension
-                ).dense()
-                return left, right
+                return self._unit_pair(numbers[[i, residues.indices[0, 0]]])
         return None
 
     @cached_property
-    def _essential(self) -> np.ndarray:
+    def _essential(self) -> Integers:
         """The basis elements that span modulo the operators into radicals, which are an ideal."""
         space = self.space
         columns, is_kept = pivots(space._rows), np.ones(space.dimension, dtype=bool)
@@ -213,10 +215,10 @@ class ProductSearch:
         """Add multiples of the weights to the total, to make it nonzero on every mode."""
         if len(weights) == 0:
             return total
-        settled = ~weights[1:].support().any(axis=(0, 2))
+        settled = ~weights[1:].flattening(1).support().any(axis=1)
         for scalar in self._multipliers():
             trial = total + weights[0] * scalar
-            is_viable = trial.support().any(axis=1)[settled].all()
+            is_viable = trial.support()[settled].any(axis=1).all()
             if is_viable and (found := self._nowhere_zero(weights[1:], trial)) is not None:
                 return found
         return None

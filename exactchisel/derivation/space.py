@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -168,7 +169,16 @@ class DerivationSpace(Typeset):
 
     def _residues(self, rows: SparseArray) -> SparseArray:
         """Reduce operator tuples modulo this space; just its members become zero."""
+        if self._scalars.involution is None:
+            return rows - self._combinations(self._coordinates(rows))
         return residues(self._scalars.separate(rows), self._separated)
+
+    def _combinations(self, coefficients: SparseArray) -> SparseArray:
+        """Return the members that have these coordinates."""
+        dense_cost = len(coefficients) * math.prod(self._rows.shape)
+        if 8 * coefficients.count_products(1, self._rows) > dense_cost:
+            return SparseArray.from_dense(coefficients.dense() @ self._rows.dense())
+        return coefficients @ self._rows
 
     def _coordinates(self, rows: SparseArray) -> SparseArray:
         """Return the coordinates of members in the basis."""
@@ -179,7 +189,7 @@ class DerivationSpace(Typeset):
         vector = as_array(coefficients, self.field, "coefficients")
         if vector.shape != (self.dimension,):
             raise ValueError(f"coefficients must have length {self.dimension}, got {vector.shape}")
-        row = SparseArray.from_dense(vector[None]) @ self._rows
+        row = self._combinations(SparseArray.from_dense(vector[None]))
         if not self._residues(row).is_zero():
             raise ValueError("coefficients must lie in the involution's fixed field")
         return as_tuple(row, self.tensor.shape)

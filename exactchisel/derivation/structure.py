@@ -61,6 +61,7 @@ def check_commutativity(space: DerivationSpace) -> Verdict:
     def fails(pair: Pair) -> bool:
         return not search.evaluate(commutator, pair).is_zero()
 
+    pair: tuple[int, int] | None
     if any(map(fails, search.samples)):
         pair = search.basis_pair(fails, search.samples)
     else:
