@@ -15,6 +15,7 @@ from exactchisel.arithmetic.scalars import Rows, Scalars, scalars_of
 from exactchisel.resources import TooLargeError
 
 MAXIMUM_EXPONENT = 100
+MAXIMUM_TERMS = 2000
 
 
 class RationalFunction:
@@ -23,6 +24,11 @@ class RationalFunction:
     __slots__ = ("denominator", "numerator")
 
     def __init__(self, numerator: Any, denominator: Any) -> None:
+        if max(len(numerator), len(denominator)) > MAXIMUM_TERMS:
+            raise TooLargeError(
+                f"a polynomial in the parameters grew past the limit of {MAXIMUM_TERMS:,} terms; "
+                "use fewer parameters"
+            )
         if not denominator.is_one():
             divisor = numerator.gcd(denominator) * denominator.leading_coefficient()
             numerator, denominator = numerator / divisor, denominator / divisor
@@ -56,7 +62,8 @@ class RationalFunctions(Scalars):
     def __init__(self, field: Field, symbols: Sequence[Any]) -> None:
         self.symbols = tuple(sorted(set(symbols), key=sympy.default_sort_key))
         self._constants = scalars_of(field.prime_field)
-        names, p = ("x", len(self.symbols)), field.characteristic
+        # With names of one length, unused symbols do not change the order of the keys.
+        names, p = [f"x{i:04}" for i in range(len(self.symbols))], field.characteristic
         self._ring: Any = (
             flint.fmpz_mod_mpoly_ctx.get(names, modulus=p, ordering="deglex")
             if p
@@ -83,6 +90,12 @@ class RationalFunctions(Scalars):
         parts = scalar.numerator * scale, scalar.denominator * scale
         return self.expression(parts[0]) / self.expression(parts[1])
 
+    def factored(self, scalar: Any) -> Any:
+        (top, above), (bottom, below) = scalar.numerator.factor(), scalar.denominator.factor()
+        powers = [*above, *((factor, -exponent) for factor, exponent in below)]
+        constant = self.expression(self._unit * top / bottom)
+        return sympy.Mul(constant, *(self.expression(f) ** int(exponent) for f, exponent in powers))
+
     def expression(self, polynomial: Any) -> Any:
         """Return a polynomial as a SymPy expression."""
         terms = [
@@ -96,8 +109,8 @@ class RationalFunctions(Scalars):
         return self._polynomial_key(scalar.denominator), self._polynomial_key(scalar.numerator)
 
     def _polynomial_key(self, polynomial: Any) -> Any:
-        coefficients = tuple(map(self._constants.key, polynomial.coeffs()))
-        return polynomial.total_degree(), len(polynomial), tuple(polynomial.monoms()), coefficients
+        leading = self._constants.key(polynomial.leading_coefficient())
+        return polynomial.total_degree(), len(polynomial), leading, str(polynomial)
 
     def matrix(self, rows: Rows, width: int) -> Any:
         entries = [self.lower(entry) for row in rows for entry in row]

@@ -41,6 +41,10 @@ class Scalars:
         """Return a bare scalar as users see it."""
         return as_rational(scalar)
 
+    def factored(self, scalar: Any) -> Any:
+        """Return a bare scalar as users see it; a rational function as a product."""
+        return self.lower(scalar)
+
     def key(self, scalar: Any) -> Any:
         """Return a hashable name for a scalar. Names are ordered, with simple scalars first."""
         numerator = int(scalar.p)

@@ -162,8 +162,10 @@ def _signatures(entries: Rows, scalars: Scalars) -> list[Any]:
     """Describe each row by what scaling cannot change: its weight, and its cross-ratios."""
     shared: list[list[Any]] = [[] for _ in entries]
     for i, j in itertools.combinations(range(len(entries)), 2):
-        ratios = [x / y for x, y in zip(entries[i], entries[j], strict=True) if x and y]
-        cross_ratios = sorted(scalars.key(x / y) for x, y in itertools.permutations(ratios, 2))
+        # Dividing only by the entries themselves saves inversions, which number fields find slow.
+        ratios = [(x / y, y / x) for x, y in zip(entries[i], entries[j], strict=True) if x and y]
+        pairs = itertools.permutations(ratios, 2)
+        cross_ratios = sorted(scalars.key(first[0] * second[1]) for first, second in pairs)
         for row in i, j:
             shared[row].append((len(ratios), cross_ratios))
     return [(sum(map(bool, row)), sorted(x)) for row, x in zip(entries, shared, strict=True)]

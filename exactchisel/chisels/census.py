@@ -18,7 +18,7 @@ from exactchisel.resources import TooLargeError, progress
 
 # The largest field for each valence from 4 up, with the modes reordered and with them fixed.
 LARGEST_ORDERS = {
-    True: {4: 50_000, 5: 128, 6: 16, 7: 7, 8: 4, 9: 3, 10: 2},
+    True: {4: 50_000, 5: 128, 6: 19, 7: 8, 8: 4, 9: 2},
     False: {4: 50_000, 5: 128, 6: 8, 7: 3, 8: 2},
 }
 

@@ -67,8 +67,13 @@ class Chisel(Typeset):
     @staticmethod
     def _spanned_by(rows: Array) -> Chisel:
         """Return a row space as a chisel. It may be zero, as a meet or a closure can be."""
+        return Chisel._from_reduced(row_space(rows))
+
+    @staticmethod
+    def _from_reduced(rows: Array) -> Chisel:
+        """Wrap the nonzero rows of a reduced echelon form."""
         chisel = Chisel.__new__(Chisel)
-        chisel._array = chisel._reduced = row_space(rows)
+        chisel._array = chisel._reduced = rows
         return chisel
 
     @staticmethod
@@ -170,7 +175,7 @@ class Chisel(Typeset):
 
         >>> witness = ec.Chisel([2, 0, 6]).equivalence([1, 1, 0])
         >>> witness.matrix, witness.scaling, witness.permutation
-        (Matrix([[1/2]], QQ), (1, 1, 1/3), (0, 2, 1))
+        (Matrix([[1/2]], QQ), (1, 1, Fraction(1, 3)), (0, 2, 1))
         """
         from exactchisel.chisels.equivalence import find_equivalence
 

@@ -7,7 +7,6 @@ from dataclasses import field as attribute
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from exactchisel.arithmetic.arrays import Array
 from exactchisel.arithmetic.fields import Field
 from exactchisel.arithmetic.scalars import Rows, Scalars, selected
 from exactchisel.chisels import names
@@ -37,10 +36,9 @@ def classify(chisel: Chisel, permute_modes: object) -> ChiselClass:
 
 
 def to_chisel(rows: Rows, valence: int, scalars: Scalars) -> Chisel:
-    """Return rows of bare scalars, perhaps none, as a chisel."""
-    if not rows:
-        return Chisel._spanned_by(Array.zeros(scalars.field, 0, valence))
-    return Chisel(scalars.matrix(rows, valence), scalars.field)
+    """Return a normal form, which may have no rows, as a chisel."""
+    matrix = scalars.matrix(rows, valence)
+    return Chisel(matrix, scalars.field) if scalars.symbols else Chisel._from_reduced(matrix._array)
 
 
 @dataclass(frozen=True, repr=False)
@@ -129,10 +127,7 @@ class ChiselClass:
         would make it zero, and is left out.
         """
         ratio, scalars = self._cross_ratio()
-        if ratio is None:
-            return None
-        j = scalars.lower(names.j_invariant(ratio, scalars))
-        return j.factor() if scalars.symbols and not self.field.characteristic else j
+        return None if ratio is None else scalars.factored(names.j_invariant(ratio, scalars))
 
     @cached_property
     def _degenerations(self) -> Degenerations:

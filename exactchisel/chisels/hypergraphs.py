@@ -59,7 +59,7 @@ class Hypergraph:
             for column in self._edges.T:
                 np.add.at(totals, column, edge_colours)
             colours = _mixed(totals)
-            count, previous = np.count_nonzero(np.diff(np.sort(colours))) + 1, count
+            count, previous = int(np.count_nonzero(np.diff(np.sort(colours)))) + 1, count
         return colours
 
     def _individualized(self, colours: Integers, vertex: int) -> Integers:
