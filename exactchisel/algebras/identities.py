@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from exactchisel.algebras.verdicts import Verdict
 from exactchisel.arithmetic.sparse import SparseArray
-from exactchisel.resources import progress
+from exactchisel.resources import progress, require_memory
 from exactchisel.tensors import Tensor, as_tensor, format_shape
 
 
@@ -71,7 +71,10 @@ def is_jordan(tensor: Tensor) -> Verdict:
     if tensor.field.characteristic == 2:
         return Verdict(None, "a bilinear product defines no Jordan algebra in characteristic 2")
     table, size = as_product(tensor), tensor.shape[0]
-    composed = (table @ table.reshape(size, size * size)).reshape(*[size] * 4).transpose(2, 0, 1, 3)
+    flat = table.reshape(size, size * size)
+    count = min(table.count_products(2, flat), size**4)
+    require_memory(400 * count * table.field.degree, "checking the Jordan identity")
+    composed = (table @ flat).reshape(*[size] * 4).transpose(2, 0, 1, 3)
     commutators = (composed - composed.transpose(1, 0, 2, 3)).reshape(size, size, size * size)
     for x, left in _multiplications(table):
         first = table @ commutators.rows(x, x + 1).reshape(size, size * size)

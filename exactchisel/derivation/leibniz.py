@@ -5,7 +5,6 @@ import numpy as np
 from exactchisel.algebras.identities import as_product
 from exactchisel.arguments import as_generator
 from exactchisel.arithmetic.arrays import concatenate
-from exactchisel.arithmetic.integers import label_rows
 from exactchisel.arithmetic.sparse import SparseArray
 from exactchisel.arithmetic.sparse_echelon import SparseSystem
 from exactchisel.chisels.chisel import Chisel
@@ -52,8 +51,8 @@ def _leibniz_system(table: SparseArray) -> SparseSystem:
     entries, x = np.divmod(np.arange(len(table.indices) * size), size)
     (i, j, k), values = table.indices[entries].T, table.values[entries]
     terms = [((x, j, k), (i, x)), ((i, x, k), (j, x)), ((i, j, x), (x, k))]
-    equations = label_rows(np.concatenate([np.column_stack(place) for place, _ in terms]))
+    equations = np.concatenate([np.ravel_multi_index(place, table.shape) for place, _ in terms])
     unknowns = np.concatenate([row * size + column for _, (row, column) in terms])
-    shape, indices = (int(equations.max()) + 1, size**2), np.column_stack([equations, unknowns])
+    shape, indices = (size**3, size**2), np.column_stack([equations, unknowns])
     coefficients = concatenate([values, values, -values])
     return SparseSystem(SparseArray.from_terms(shape, indices, coefficients))

@@ -27,7 +27,7 @@ from exactchisel.derivation.operators import (
     to_sparse_rows,
     to_sparse_stacks,
 )
-from exactchisel.resources import progress
+from exactchisel.resources import progress, require_memory
 
 
 @dataclass(frozen=True, repr=False)
@@ -117,7 +117,7 @@ def products_at(product: Product, rows: SparseArray, columns: Integers) -> Spars
     """
     count, width = rows.shape
     indices, values = [np.zeros((0, 2), dtype=np.int64)], [Array.zeros(rows.field, 0)]
-    stacks = to_sparse_stacks(rows, product._sizes)
+    stacks, stored = to_sparse_stacks(rows, product._sizes), 0
     for stack, start, weights in zip(
         stacks, offsets(product._sizes), product._weights, strict=False
     ):
@@ -128,6 +128,8 @@ def products_at(product: Product, rows: SparseArray, columns: Integers) -> Spars
             wanted = own[own // size == row] % size
             factor = by_row.rows(row, row + 1).reshape(count, size).T
             entries = by_column.take(wanted, axis=0) @ factor
+            stored += len(entries.indices)
+            require_memory(300 * stored * rows.field.degree, "listing the structure constants")
             column, right, left = entries.indices.T
             position = start + row * size + wanted[column]
             for pair, weight in zip(
