@@ -242,6 +242,7 @@ def test_coefficients_in_extension_fields():
     T = algebras.polynomial_quotient(x**2 - sympy.I, ec.CyclotomicField(8))
     assert T[1, 1, 0] == T.field.generator**2
     assert algebras.polynomial_quotient(sympy.Poly(x**2 + 1, modulus=3)).field == ec.GF(3)
+    assert algebras.polynomial_quotient(sympy.groebner([x**2, y], modulus=3)).field == ec.GF(3)
 
 
 @pytest.mark.parametrize("field", [ec.QQ, ec.GF(5)], ids=str)

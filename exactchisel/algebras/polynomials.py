@@ -46,8 +46,8 @@ def polynomial_quotient(
     >>> ec.algebras.polynomial_quotient([x**2 - y**2, x * y], ec.GF(5))
     <4×4×4 tensor over GF(5) with 9 nonzero entries>
     """
-    is_many = isinstance(relations, list | tuple | set) or hasattr(relations, "exprs")
-    items = list(relations) if is_many else [relations]  # type: ignore[call-overload]
+    relations = getattr(relations, "polys", relations)  # a Gröbner basis keeps its modulus there
+    items = list(relations) if isinstance(relations, list | tuple | set) else [relations]
     polynomials, symbols, field = _read(items, variables, field, "relations")
     if any(sum(exponents) > MAXIMUM_DIMENSION for terms in polynomials for exponents in terms):
         raise TooLargeError(f"relations must have degree at most {MAXIMUM_DIMENSION}")
