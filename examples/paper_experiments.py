@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import exactchisel as ec
-from exactchisel import gallery
+from exactchisel import approximate, gallery
 
 
 def thirds(size, modes):
@@ -62,7 +62,7 @@ def main(arguments=None):
         if options.noise is None:
             result = ec.decompose(gallery.scramble(tensor), chisel)
         else:
-            result = ec.approximate.decompose(measured(tensor, options.noise), chisel)
+            result = approximate.decompose(measured(tensor, options.noise), chisel)
         result.draw().savefig(options.folder / f"{name}.png", dpi=100)
         (options.folder / f"{name}.txt").write_text(f"{result}\n", encoding="utf-8")
         print(f"{name}: {result!r}")

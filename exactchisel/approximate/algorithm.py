@@ -109,13 +109,11 @@ def _solve_at_noise_level(
     def cut(values: Floats, floor: float = SMALLEST_TOLERANCE) -> float:
         return float(np.clip(SPREAD * values.min(initial=1), floor, LARGEST_TOLERANCE))
 
-    def is_signal(values: Floats) -> bool:
-        return bool((cut(values) < weak).all())
-
-    system = modes.core(SMALLEST_TOLERANCE)
-    spectrum = system.spectrum(lambda values: cut(values) if is_signal(values) else -1, generator)
-    if is_signal(spectrum.values):
-        return system, spectrum, cut(spectrum.values)
+    if not modes.has_noise_floor():
+        system, ceiling = modes.core(SMALLEST_TOLERANCE), weak.min(initial=1)
+        spectrum = system.spectrum(cut, generator, ceiling)
+        if cut(spectrum.values) < ceiling:
+            return system, spectrum, cut(spectrum.values)
     floor = weak[np.argmax(strengths[1 : len(weak) + 1] / weak)]  # below the widest gap
     system = modes.core(floor)
     spectrum = system.spectrum(lambda values: cut(values, floor), generator)
@@ -183,6 +181,11 @@ class _Modes:
         """Return the system of the tensor without its directions of strength up to `cut`."""
         kept = tuple(slice(max(np.count_nonzero(values > cut), 1)) for values in self.values)
         return System(self.tensor[kept], self.chisel, self.symmetric)
+
+    def has_noise_floor(self) -> bool:
+        """Tell whether two weak directions of a mode are nearly equally so, as noise makes them."""
+        weak = (x[(x > SMALLEST_TOLERANCE) & (x <= LARGEST_TOLERANCE)] for x in self.values)
+        return any((values[:-1] < 1.25 * values[1:]).any() for values in weak)
 
     def radical_values(self, core: System) -> Iterator[float]:
         """Yield a singular value for each dimension of operators with image in a radical."""

@@ -12,6 +12,7 @@ from exactchisel.approximate.system import System
 
 RESOLUTION = 1e-8  # eigenvalues closer than this, relative to the largest, are never told apart
 DEFECTIVE = 3  # an eigenvalue with a larger condition number may come from a Jordan block
+FRAGILE = 30  # and with a larger one than this it is reported, even if it stands apart
 
 
 class Block(NamedTuple):
@@ -86,6 +87,8 @@ def _eigenspaces(
             )
             basis = unitary[:, :size]
             is_defective |= bool(np.linalg.norm(np.triu(form[:size, :size], 1), 2) > error**0.5)
+        else:  # a small format can turn noise on a Jordan block into an exact, fragile splitting
+            is_defective |= bool(conditions[inside][0] > FRAGILE)
         blocks.append(Block(mean, basis))
     return blocks, is_defective
 

@@ -59,7 +59,8 @@ def _evaluated(array: Array) -> Floats:
     """Return an exact array's values, at the complex root that its field names."""
     coefficients = (array.numerators.astype(object) / array.denominator).astype(float)
     root = complex(array.field.generator.to_sympy()) if array.field.degree > 1 else 1
-    return coefficients @ (root if root.imag else root.real) ** np.arange(array.field.degree)
+    powers = (root if root.imag else root.real) ** np.arange(array.field.degree)
+    return np.asarray(coefficients @ powers)
 
 
 def as_float_chisel(value: object, valence: int) -> Floats:

@@ -44,7 +44,7 @@ class ApproximateDecomposition(Typeset):
     has_converged : bool
     is_nearly_defective : bool
         Whether the derivation is close to one with a Jordan block. The blocks are then its
-        generalized eigenspaces.
+        generalized eigenspaces, or are nearly dependent.
     """
 
     source: Floats
@@ -168,7 +168,8 @@ class ApproximateDecomposition(Typeset):
             sentences.append("The solver did not converge, so the singular values may be smaller.")
         if self.is_nearly_defective:
             sentences.append(
-                "The derivation is nearly defective, so blocks are generalized eigenspaces."
+                "The derivation is nearly defective: its blocks are generalized eigenspaces, or "
+                "are nearly dependent."
             )
         elif not self.found and self.derivation_dimension > self.scalar_dimension:
             sentences.append(

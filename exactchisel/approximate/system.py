@@ -13,11 +13,12 @@ from exactchisel.approximate.floats import Floats, contract, flattening
 from exactchisel.resources import progress, require_memory
 
 Operators: TypeAlias = dict[int, Floats]  # by engaged mode
+Cut: TypeAlias = Callable[[Floats], float]  # from the singular values so far to the tolerance
 
 SMALL = 400  # with this many unknowns, forming N*N is quicker than iterating
 AFFORDABLE = 2500  # and with this many it is quicker than iterating on a wide block
-BLOCK_WIDTHS = (3, 12, 48)  # widened while every singular value in the block is near zero
-ROUNDS = (16, 16, 32, 64, 128, 256, 512)  # iterations between tests of convergence
+BLOCK_WIDTHS = (3, 12, 48)  # widened if it fills with zeros, or converges slowly
+ROUNDS = (16, 16, 32, 64)  # iterations between tests of convergence
 
 
 class Spectrum(NamedTuple):
@@ -126,10 +127,13 @@ class System:
             image[:] = np.concatenate(parts).real if self.symmetric else np.concatenate(parts)
         return images
 
-    def spectrum(self, cut: Callable[[Floats], float], generator: np.random.Generator) -> Spectrum:
+    def spectrum(
+        self, cut: Cut, generator: np.random.Generator, ceiling: float = np.inf
+    ) -> Spectrum:
         """Return the singular values up to ``cut(values)``, and the next one or few.
 
-        If none of them is past the cut, there may be more below it.
+        If none of them is past the cut, there may be more below it. If the cut proves to be
+        `ceiling` or more, the search ends early.
         """
         size, vectors = len(self.diagonal), self.scalars[:, :0]
         for width in BLOCK_WIDTHS:
@@ -140,15 +144,17 @@ class System:
             # weak directions of a badly scaled mode, so its lowest vectors are the safe start.
             root = np.sqrt(self.diagonal)
             fresh = generator.standard_normal((size, width - vectors.shape[1]))
-            start = self._iterate(np.hstack([root * vectors, fresh]), root, lambda _: 0.0)
-            found = self._iterate(start.vectors / root, np.ones_like(root), cut)
-            vectors, has_converged = found.vectors, start.has_converged and found.has_converged
-            if found.values[-1] > cut(found.values) or not has_converged:
-                break
-        count = np.count_nonzero(found.values <= cut(found.values)) + 1
-        return Spectrum(found.values[:count], vectors[:, :count], has_converged)
+            start = self._iterate(np.hstack([root * vectors, fresh]), root)
+            vectors = start.vectors / root
+            if start.has_converged or width == BLOCK_WIDTHS[-1]:
+                values, vectors, has_converged = self._iterate(vectors, np.ones_like(root), cut)
+                if (has_converged and values[-1] > cut(values)) or cut(values) >= ceiling:
+                    break
+        count = np.count_nonzero(values <= cut(values)) + 1
+        has_converged = has_converged and (start.has_converged or bool(count > 1))
+        return Spectrum(values[:count], vectors[:, :count], has_converged)
 
-    def _dense_spectrum(self, cut: Callable[[Floats], float]) -> Spectrum:
+    def _dense_spectrum(self, cut: Cut) -> Spectrum:
         matrix = self.normal(np.eye(len(self.diagonal), dtype=self.dtype))
         # This lifts the scalars past every other eigenvalue.
         matrix += (1 + 2 * np.linalg.norm(matrix, 1)) * self.scalars @ self.scalars.conj().T
@@ -161,8 +167,11 @@ class System:
         """Return each ‖N·v‖, which keeps the digits that an eigenvalue of N*N has lost."""
         return np.array([np.linalg.norm(self.apply(vector)) for vector in vectors.T])
 
-    def _iterate(self, vectors: Floats, scale: Floats, cut: Callable[[Floats], float]) -> Spectrum:
-        """Improve a block towards the lowest singular vectors of N·diag(scale)⁻¹."""
+    def _iterate(self, vectors: Floats, scale: Floats, cut: Cut | None = None) -> Spectrum:
+        """Improve a block towards the lowest singular vectors of N·diag(scale)⁻¹.
+
+        With no cut, stop as soon as the lowest is roughly right.
+        """
         from scipy.sparse.linalg import lobpcg
 
         def normal(block: Floats) -> Floats:
@@ -186,9 +195,15 @@ class System:
             errors = np.linalg.norm((normal(vectors) - vectors * squares) / diagonal**0.5, axis=0)
             order = np.argsort(values)
             values, errors, vectors = values[order], errors[order], vectors[:, order]
-            is_null = values <= cut(values)
-            is_settled = errors <= np.where(is_null, 1e-4, 1e-2) * values + 1e-11
-            if has_converged := bool(is_settled[: is_null.sum() + 1].all()):
+            is_null = values <= (cut(values) if cut else -1)
+            if cut is None or is_null.all():  # a cluster need not part into single vectors
+                allowed = 1e-2 * values + 1e-8
+            else:
+                # A null vector with a trace of a slow one looks like a small nonzero value. Only
+                # an error that is small beside the preconditioned value, too, tells them apart.
+                relative = values / np.linalg.norm(diagonal**0.5 * vectors, axis=0)
+                allowed = np.where(is_null, 1e-4, np.minimum(1e-2, relative / 4)) * values + 1e-11
+            if has_converged := bool((errors <= allowed)[: is_null.sum() + 1].all()):
                 break
         return Spectrum(values, vectors, has_converged)
 

@@ -17,7 +17,8 @@ class Picture(Figure):
     """A figure that a notebook can show even if pyplot was never imported."""
 
     def __init__(self, width: float, height: float) -> None:
-        super().__init__(figsize=(width, height), facecolor="white", layout="none")
+        super().__init__(figsize=(width, height), facecolor="white")
+        self.set_layout_engine("none")
         FigureCanvasAgg(self)
 
     def _repr_png_(self) -> bytes:

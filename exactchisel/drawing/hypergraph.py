@@ -119,7 +119,7 @@ def draw_hypergraph(
         ax.text(mode, -1.05, f"mode {mode}", weight="bold", **style)
         if len(layout.labelled[mode]) < len(heights):
             ax.plot([mode, mode], heights[[0, -1]], color=INK, lw=0.6, zorder=2.5)
-        for block in layout.labelled[mode]:
+        for block in layout.labelled[mode].tolist():
             corner = mode - half, heights[block] - NODE_HEIGHT / 2
             box = Rectangle(corner, 2 * half, NODE_HEIGHT, fc="#FFFFFFDD", ec=INK, lw=0.6, zorder=3)
             ax.add_patch(box)

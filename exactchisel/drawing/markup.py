@@ -55,13 +55,13 @@ def _symbol(character: str) -> str:
     """Write any one character. One that TeX's standard fonts lack becomes its code point."""
     if character in _SYMBOLS:
         return f"{{{_SYMBOLS[character]}}}"
-    base, *marks = unicodedata.normalize("NFKD", character)
+    base, *marks = list(unicodedata.normalize("NFKD", character))
     if (base.isascii() and base.isalnum()) or base in _SYMBOLS:
         if not marks:
             return _SYMBOLS.get(base, base).join("{}")
         if len(marks) == 1 and marks[0] in _ACCENTS:
             return f"\\{_ACCENTS[marks[0]]}{_symbol(base)}"
-    return f"\\mathrm{{[U{{+}}{ord(character):04X}]}}"
+    return f"\\mathrm{{\\langle U{{+}}{ord(character):04X}\\rangle}}"
 
 
 def text(words: str) -> str:
@@ -80,7 +80,7 @@ def rational(value: Rational) -> str:
     """Write a rational number."""
     numerator, *denominator = (
         digits if len(digits) <= LONGEST_INTEGER else f"{digits[:8]}{{\\ldots}}{digits[-8:]}"
-        for digits in format_rational(abs(value)).split("/")
+        for digits in format_rational(value).lstrip("-").split("/")
     )
     size = f"\\frac{{{numerator}}}{{{denominator[0]}}}" if denominator else numerator
     return f"-{size}" if value < 0 else size

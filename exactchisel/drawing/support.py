@@ -146,7 +146,7 @@ def _draw_spy(ax: Any, panel: _Panel, grid: Integers, steps: Integers, colours: 
     image = np.ones((*grid.shape, 4))
     image[grid >= 0] = colours
     rows, columns = panel.shape
-    bottom, right = grid.shape * steps - 0.5
+    bottom, right = steps * grid.shape - 0.5
     ax.imshow(image, interpolation="nearest", extent=(-0.5, right, bottom, -0.5), origin="upper")
     ax.set(xlim=(-0.5, columns - 0.5), ylim=(rows - 0.5, -0.5), xlabel="mode 1", ylabel="mode 0")
     ax.set_aspect("equal" if max(panel.shape) <= 8 * min(panel.shape) else "auto")
@@ -178,7 +178,8 @@ def _draw_cubes(ax: Any, shape: Sequence[int], is_full: NDArray[np.bool_], colou
     order = np.argsort(-np.concatenate(depths), kind="stable")
     fills = np.concatenate(shades)[order]
     thickness = min(0.6, 12 / max(is_full.shape))
-    cubes = PolyCollection(np.concatenate(polygons)[order], fc=fills, ec=0.8 * fills, lw=thickness)
+    faces = list(np.concatenate(polygons)[order])
+    cubes = PolyCollection(faces, fc=fills, ec=0.8 * fills, lw=thickness)
     ax.add_collection(cubes).set(zorder=2, rasterized=len(order) > 3000)
 
     edges = np.array(

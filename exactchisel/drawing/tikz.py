@@ -25,13 +25,14 @@ def pattern_to_tikz(pattern: SparsityPattern) -> str:
     }
     spacing, half = column_spacing(max(map(_printed_length, labels.values())))
     column = min(2.54 * spacing, MOST_CENTIMETRES / valence)
-    row = 0.9 if layout.rows <= 16 else 0.65
+    row = round(min(0.9, 17 / layout.rows), 2)  # centimetres, to fit a page
     lines = [
         f"\\begin{{tikzpicture}}[x={column:.2f}cm, y=-{row}cm, font=\\small,",
         f"    ribbon/.style={{line width={0.9 * layout.ribbon_width * row:.3f}cm, opacity=0.8}},",
         "    link/.style={black!50, very thin, opacity=0.2},",
         "    block/.style={draw, fill=white, fill opacity=0.87, text opacity=1, inner sep=1pt,",
-        f"        minimum width={2 * half * column:.2f}cm, minimum height={NODE_HEIGHT * row:.2f}cm}}]",
+        f"        minimum width={2 * half * column:.2f}cm,",
+        f"        minimum height={NODE_HEIGHT * row:.2f}cm}}]",
     ]
     for number, colour in enumerate(COLOURS[: len(layout.ribbons)]):
         lines.append(f"  \\definecolor{{ribbon{number}}}{{HTML}}{{{colour[1:]}}}")

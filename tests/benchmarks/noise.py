@@ -13,7 +13,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from measured import disguise, families, is_recovered
 
-import exactchisel as ec
+from exactchisel import approximate
 
 LEVELS = [factor * 10.0**exponent for exponent in range(-5, 0) for factor in (1, 3)]
 
@@ -24,7 +24,7 @@ def first_failure(name, tensor, chisel, trials, orthogonal, is_told):
         while max(outcomes.count(True), outcomes.count(False)) <= trials // 2:
             array, matrices = disguise(tensor, noise, len(outcomes), orthogonal)
             tolerance = 1.5 * noise if is_told else None
-            rough = ec.approximate.decompose(array, chisel, tolerance=tolerance)
+            rough = approximate.decompose(array, chisel, tolerance=tolerance)
             outcomes.append(is_recovered(rough, name, tensor, matrices))
         if not outcomes[-1]:
             return f"{noise:.0e}"
