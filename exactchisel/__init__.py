@@ -3,11 +3,14 @@
 The names listed here are the public interface; `docs/api.md` describes them.
 """
 
-from exactchisel import gallery
+from exactchisel import algebras, approximate, gallery
 from exactchisel.arithmetic.elements import FieldElement
 from exactchisel.arithmetic.fields import GF, QQ, CyclotomicField, Field, NumberField
 from exactchisel.arithmetic.matrices import Matrix
+from exactchisel.chisels.census import chisel_classes
 from exactchisel.chisels.chisel import Chisel
+from exactchisel.chisels.classification import ChiselClass
+from exactchisel.chisels.equivalence import ChiselEquivalence
 from exactchisel.chisels.patterns import SparsityPattern
 from exactchisel.decomposition.algorithm import decompose
 from exactchisel.decomposition.result import Decomposition
@@ -24,6 +27,7 @@ from exactchisel.derivation.galois import (
     is_derivation,
     operator_closure,
 )
+from exactchisel.derivation.leibniz import algebra_derivations
 from exactchisel.derivation.space import DerivationSpace, derivations
 from exactchisel.formats import read, write
 from exactchisel.resources import TooLargeError
@@ -35,6 +39,8 @@ __all__ = [
     "GF",
     "QQ",
     "Chisel",
+    "ChiselClass",
+    "ChiselEquivalence",
     "CyclotomicField",
     "Decomposition",
     "DerivationSpace",
@@ -45,7 +51,11 @@ __all__ = [
     "SparsityPattern",
     "Tensor",
     "TooLargeError",
+    "algebra_derivations",
+    "algebras",
     "annihilator",
+    "approximate",
+    "chisel_classes",
     "closure",
     "decompose",
     "decompose_by",

@@ -1,4 +1,10 @@
-"""The hook through which every public object typesets itself in a notebook."""
+"""How objects show themselves: typeset in a notebook, and as a report in a terminal."""
+
+import textwrap
+from collections.abc import Iterable
+
+REPORT_WIDTH = 100
+LABEL_WIDTH = 12
 
 
 class Typeset:
@@ -10,3 +16,14 @@ class Typeset:
         from exactchisel.drawing.latex import typeset
 
         return f"${typeset(self)}$"
+
+
+def labelled(lines: Iterable[tuple[str, str]]) -> str:
+    """Lay out a report: a column of labels, and wrapped text beside it."""
+    indent = " " * LABEL_WIDTH
+    return "\n".join(
+        textwrap.fill(
+            text, REPORT_WIDTH, initial_indent=label.ljust(LABEL_WIDTH), subsequent_indent=indent
+        )
+        for label, text in lines
+    )

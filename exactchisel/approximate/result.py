@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -11,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactchisel.approximate.floats import Floats, transform
-from exactchisel.decomposition.result import REPORT_ITEMS, REPORT_WIDTH
-from exactchisel.display import Typeset
+from exactchisel.decomposition.result import REPORT_ITEMS
+from exactchisel.display import Typeset, labelled
 from exactchisel.tensors import format_shape
 
 
@@ -149,12 +148,7 @@ class ApproximateDecomposition(Typeset):
             lines.append(("pattern", tuples))
             lines.append(("outside", f"{self.outside_share:.3g} of the norm, in the new bases"))
         lines.append(("verdict", self._verdict))
-        return "\n".join(
-            textwrap.fill(
-                text, REPORT_WIDTH, initial_indent=f"{label:<12}", subsequent_indent=" " * 12
-            )
-            for label, text in lines
-        )
+        return labelled(lines)
 
     @property
     def _verdict(self) -> str:

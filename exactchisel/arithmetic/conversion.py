@@ -18,7 +18,7 @@ def as_array(data: Any, field: Field | None, name: str) -> Array:
     With no field given, the data's own is used, and ℚ if it has none.
     """
     field = None if field is None else as_field(field)
-    data = getattr(data, "_array", data)
+    data = _unwrapped(data)
     if isinstance(data, Array):
         try:
             return change_field(data, field or data.field)
@@ -82,12 +82,16 @@ def _flatten(data: Any, name: str) -> tuple[list[int], list[Any]]:
     return shape, level
 
 
+def _unwrapped(data: Any) -> Any:
+    """Return the array inside a matrix, tensor or chisel, and anything else as it is."""
+    inner = getattr(data, "_array", None)
+    return inner if isinstance(inner, Array) else data
+
+
 def _as_nested(item: Any) -> Any:
     if isinstance(item, tuple | range):
         return list(item)
-    if hasattr(item, "_array"):  # keep the field, which plain residues would lose
-        return list(item._array)
-    if isinstance(item, Array):
+    if isinstance(item := _unwrapped(item), Array):  # plain residues would lose the field
         return list(item) if item.ndim else item.field(item.item())
     return item.tolist() if hasattr(item, "tolist") else item
 

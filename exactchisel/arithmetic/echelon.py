@@ -63,6 +63,10 @@ def echelon(matrix: Array) -> Echelon:
     height, width = matrix.shape
     if height == 0:
         return Echelon(np.arange(0), np.arange(width), matrix)
+    if height == 1:
+        pivots = matrix.support().argmax(axis=1)
+        free = complement(pivots, width)
+        return Echelon(pivots, free, matrix[:, free] * matrix[0, pivots].reciprocal())
     if field.degree > 1 and matrix.lies_in_prime_field():
         form = echelon(matrix.coefficients()[..., 0])
         return Echelon(form.pivots, form.free, form.rest.extend(field))

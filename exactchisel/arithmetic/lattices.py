@@ -1,12 +1,18 @@
 """Short integer vectors in subspaces over ℚ and number fields, by saturation and LLL."""
 
+import math
+from fractions import Fraction
+from typing import Any
+
+import flint
 import numpy as np
 
 from exactchisel.arithmetic import integers
-from exactchisel.arithmetic.arrays import Array
+from exactchisel.arithmetic.arrays import Array, concatenate
 from exactchisel.arithmetic.echelon import echelon, inverse, rank
-from exactchisel.arithmetic.integers import Integers
+from exactchisel.arithmetic.multimodular import integral
 
+SMOOTH_BITS = 24
 SPARE_GENERATORS = 16  # random vectors then generate the whole lattice, but once in 2¹⁶ times
 
 
@@ -25,17 +31,57 @@ def shortening(rows: Array) -> Array:
     """
     field, matrix = rows.field, rows.numerators[..., 0]
     # The integer vectors in the span are dual to the lattice that the columns generate.
-    saturation = inverse(Array.from_integers(field, _column_lattice(rows).T))
+    columns = integers.from_flint(_column_lattice(rows).lll())
+    saturation = inverse(Array.from_integers(field, columns.T))
     gram = Array.from_integers(field, integers.matmul(matrix, matrix.T, 0))
-    gram = saturation @ gram @ saturation.T
-    reduced, change = integers.to_flint(gram.numerators[..., 0]).lll(transform=True, rep="gram")
+    return _reduced(saturation, gram) * rows.denominator
+
+
+def _reduced(basis: Array, norm: Array) -> Array:
+    """LLL-reduce a lattice's basis for a positive definite form, and put the shortest first."""
+    gram = (basis @ norm @ basis.T).numerators[..., 0]
+    reduced, change = integers.to_flint(gram).lll(transform=True, rep="gram")
     order = np.argsort(integers.from_flint(reduced).diagonal(), kind="stable")
-    change = Array.from_integers(field, integers.from_flint(change)[order])
-    return change @ saturation * rows.denominator
+    return Array.from_integers(basis.field, integers.from_flint(change)[order]) @ basis
 
 
-def _column_lattice(rows: Array) -> Integers:
-    """Return, as rows, a reduced basis of the lattice of the numerators' columns."""
+def largest_square_root(number: int) -> int:
+    """Return an s whose square divides the number: the largest that cheap factoring shows."""
+    root = 1
+    for factor, exponent in flint.fmpz(number).factor_smooth(bits=SMOOTH_BITS, proved=0):
+        if factor.is_square():
+            factor, exponent = factor.isqrt(), 2 * exponent
+        root *= int(factor) ** (exponent // 2)
+    return root
+
+
+def short_in_overlattice(form: Array, norm: Array) -> Array:
+    """Enlarge ℤⁿ while a symmetric form stays integral, and return a basis of small norm.
+
+    This works modulo the form's radical, which must contain that of the semidefinite norm. If e
+    clears the dual lattice's denominators and s² divides e, then e/s times the dual may be added.
+    """
+    field, form = form.field, primitive(form.reshape(1, form.size)).reshape(*form.shape)
+    images, change = integers.to_flint(form.numerators[..., 0]).lll(transform=True)
+    basis = Array.from_integers(field, integers.from_flint(change))
+    basis = basis[integers.from_flint(images).any(axis=1)]
+    if len(basis) == 0:
+        return basis
+    while (root := largest_square_root((dual := inverse(basis @ form @ basis.T)).denominator)) > 1:
+        generators = concatenate([Array.identity(field, len(basis)) * root, integral(dual)])
+        hermite = integers.from_flint(integers.to_flint(generators.numerators[..., 0]).hnf())
+        basis = Array.from_integers(field, hermite[: len(basis)]) @ basis * Fraction(1, root)
+    return _reduced(basis, norm)
+
+
+def saturation_bits(rows: Array) -> float:
+    """Return log₂ of the index of the numerators' row lattice in its saturation, for each row."""
+    rational = rows.restrict_scalars()
+    return math.log2(abs(int(_column_lattice(rational).det()))) / len(rational)
+
+
+def _column_lattice(rows: Array) -> Any:
+    """Return a FLINT matrix whose rows are a basis of the lattice of the numerators' columns."""
     count, width = rows.shape
     generator, columns = np.random.default_rng(0), rows.numerators[..., 0].T
     while width > count + SPARE_GENERATORS:
@@ -45,7 +91,7 @@ def _column_lattice(rows: Array) -> Integers:
             columns, width = sample, len(sample)
     if width > count:
         columns = integers.from_flint(integers.to_flint(columns).hnf())[:count]
-    return integers.from_flint(integers.to_flint(columns).lll())
+    return integers.to_flint(columns)
 
 
 def short_vectors(rows: Array) -> Array:

@@ -1,7 +1,7 @@
 """Computing over ℚ and number fields by way of their finite residue fields."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 import flint
@@ -14,9 +14,12 @@ from exactchisel.arithmetic.embeddings import Homomorphism, change_field
 from exactchisel.arithmetic.fields import Field, FiniteField
 from exactchisel.arithmetic.integers import Integers
 from exactchisel.arithmetic.polynomials import Polynomial
+from exactchisel.resources import progress
 
 # Products of residues of this size are exact in one float64 product, up to 2000 terms.
 FIRST_PRIME_ABOVE = 2**21
+SAMPLES = 12
+MARGIN_BITS = 6  # a guess is checked only if its integers are this much shorter than the modulus
 
 
 class Reduction:
@@ -75,61 +78,64 @@ def product_bound(left: Array, right: Array, terms: int) -> int:
     return terms * left.field.degree**2 * math.prod(heights)
 
 
-class Reconstruction:
-    """Guesses an array over a field of characteristic 0 from its coefficients modulo primes.
+def lift_subspace(
+    field: Field,
+    reduced_at: Callable[[Homomorphism], Array | None],
+    holds: Callable[[Array], bool],
+) -> Array:
+    """Return the reduced basis of the solutions of a linear system in characteristic 0.
+
+    `reduced_at` gives the reduced basis of a space that contains the solutions over one residue
+    field, or None to skip it; `holds` checks rows exactly. Reduction never lowers the dimension,
+    so rows that hold, and are as many as at one prime, are all the solutions.
+    """
+    best: tuple[int, list[int]] | None = None
+    for reduction in progress(reductions(field), "solving modulo primes"):
+        images = [image for f in reduction.maps if (image := reduced_at(f)) is not None]
+        # An unlucky prime has a larger space, or the same dimension with later pivots.
+        profiles = [(len(x), x.support().argmax(axis=1).tolist()) for x in images]
+        if len(images) < len(reduction.maps) or min(profiles) != max(profiles):
+            continue
+        if best is None or profiles[0] < best:
+            best, primes, residues = profiles[0], [], []
+        if profiles[0] == best:
+            primes.append(reduction.prime)
+            residues.append(reduction.interpolate(images).astype(np.int32))
+            is_due = len(primes) % (1 + len(primes) // 16) == 0  # attempts grow costly
+            basis = _reconstruct(field, np.stack(residues), primes) if is_due else None
+            if basis is not None and holds(basis):
+                return basis
+    raise AssertionError("there are infinitely many good primes")
+
+
+def _reconstruct(field: Field, residues: Integers, primes: Sequence[int]) -> Array | None:
+    """Guess an array from its coefficients modulo each prime.
 
     The entries share a denominator. Lattice reduction finds it from a few random combinations of
     them, with about half as many primes as reconstructing each fraction alone would take.
     """
-
-    SAMPLES = 12
-
-    def __init__(self, field: Field) -> None:
-        self.field = field
-        self.primes: list[int] = []
-        self.residues: list[Integers] = []
-        self.next_attempt = 2
-
-    def add(self, prime: int, coefficients: Integers) -> Array | None:
-        """Record one more prime; return a guess if the earlier primes predict this one."""
-        self.primes.append(prime)
-        self.residues.append(coefficients.astype(np.int32 if prime < 2**31 else np.int64))
-        if len(self.primes) < self.next_attempt:
+    table = residues.reshape(len(primes), residues[0].size)
+    nonzero = np.flatnonzero(table.any(axis=0))
+    table, modulus = table[:, nonzero].astype(np.int64), math.prod(primes)
+    mixing = np.random.default_rng(len(primes)).integers(-2, 3, (len(nonzero), SAMPLES + 4))
+    samples = integers.matmul(table, mixing, 0)
+    lattice = np.identity(SAMPLES + 1, dtype=object) * modulus
+    lattice[0] = [1, *chinese_remainders(samples[:, :SAMPLES], primes).tolist()]
+    denominator = abs(int(integers.to_flint(lattice).lll()[0, 0]))
+    for columns in (samples, table):  # the unused samples reject a wrong denominator cheaply
+        lifted = chinese_remainders(columns, primes, denominator)
+        if denominator == 0 or integers.height(lifted) << MARGIN_BITS > modulus:
             return None
-        self.next_attempt = len(self.primes) + 1 + len(self.primes) // 16
-        table = np.stack(self.residues).reshape(len(self.primes), -1)
-        nonzero = np.flatnonzero(table.any(axis=0))
-        table = table[:, nonzero].astype(np.int64)
-        generator = np.random.default_rng(len(self.primes))
-        mixing = generator.integers(-8, 9, (len(nonzero), self.SAMPLES))
-        samples = integers.matmul(table, mixing, 0)
-        denominator = _common_denominator(samples[:-1], self.primes[:-1])
-        if not denominator or not _predicts(_lift(samples, self.primes, denominator), self.primes):
-            return None
-        lifted = _lift(table, self.primes, denominator)
-        if not _predicts(lifted, self.primes):
-            return None
-        numerators = np.zeros(coefficients.size, dtype=lifted.dtype)
-        numerators[nonzero] = lifted
-        return Array(self.field, numerators.reshape(coefficients.shape), denominator)
+    numerators = np.zeros(residues[0].size, dtype=lifted.dtype)
+    numerators[nonzero] = lifted
+    guess = Array(field, numerators.reshape(residues.shape[1:]), denominator)
+    return guess if math.gcd(denominator, modulus) == 1 else None
 
 
-def _lift(table: Integers, primes: Sequence[int], factor: int) -> Integers:
-    """Return the smallest integers that are `factor` times each column, by Chinese remainders."""
+def chinese_remainders(table: Integers, primes: Sequence[int], factor: int = 1) -> Integers:
+    """Return for each column the least integer that is `factor` times its residues."""
     modulus = math.prod(primes)
     units = [modulus // p * pow(modulus // p, -1, p) * factor % modulus for p in primes]
     weights = np.array(units, dtype=object).reshape(1, len(primes))
     total = integers.matmul(integers.compact(weights), table, 0)[0].astype(object)
     return integers.compact((total + modulus // 2) % modulus - modulus // 2)
-
-
-def _predicts(values: Integers, primes: Sequence[int]) -> bool:
-    """Tell whether the last prime was not needed to find these integers."""
-    return 2 * integers.height(values) < math.prod(primes[:-1])
-
-
-def _common_denominator(samples: Integers, primes: Sequence[int]) -> int:
-    values = _lift(samples, primes, 1)
-    lattice = np.identity(len(values) + 1, dtype=object) * math.prod(primes)
-    lattice[0] = [1, *values.tolist()]
-    return abs(int(integers.to_flint(lattice).lll()[0, 0]))

@@ -27,7 +27,7 @@ class SparseArray:
     def from_terms(shape: Sequence[int], indices: Integers, values: Array) -> SparseArray:
         """Sort terms, add those at the same index, and drop zeros."""
         labels = integers.label_rows(indices)
-        order = np.argsort(labels, kind="stable")
+        order = np.argsort(labels)
         starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
         values = values[order]
         if len(starts) < len(order):
@@ -144,7 +144,7 @@ class SparseArray:
         """Contract one axis with the matrix's first; its second takes that place."""
         shape = (*self.shape[:axis], matrix.shape[1], *self.shape[axis + 1 :])
         count = self.count_products(axis, matrix)
-        if count > 1000 + max(map(math.prod, (self.shape, matrix.shape, shape))):
+        if 2 * count > 1000 + max(map(math.prod, (self.shape, matrix.shape, shape))):
             return SparseArray.from_dense(self.dense().contract(axis, matrix.dense()))
         require_memory(count * 8 * (2 * len(shape) + 8 * self.field.degree), "a sparse product")
         bounds = np.searchsorted(matrix.indices[:, 0], np.arange(len(matrix) + 1))

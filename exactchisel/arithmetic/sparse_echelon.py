@@ -7,6 +7,7 @@ import numpy as np
 from exactchisel.arithmetic.arrays import Array
 from exactchisel.arithmetic.echelon import complement, kernel, row_space
 from exactchisel.arithmetic.integers import Integers
+from exactchisel.arithmetic.multimodular import integral, lift_subspace
 from exactchisel.arithmetic.sparse import SparseArray, concatenate_sparse
 from exactchisel.resources import progress, require_memory
 
@@ -17,6 +18,7 @@ class SparseSystem:
     """The equations `matrix @ v == 0`, analysed so that their cost is known beforehand."""
 
     def __init__(self, matrix: SparseArray) -> None:
+        require_memory(40 * matrix.shape[1], f"a system in {matrix.shape[1]} unknowns")
         rows, columns = matrix.indices.T
         terms = np.arange(len(rows))
         is_zero = np.zeros(matrix.shape[1], dtype=bool)
@@ -42,7 +44,7 @@ class SparseSystem:
         """Return the reduced basis of the solutions."""
         field, width = self.matrix.field, self.matrix.shape[1]
         largest = max(self.sizes, default=0)
-        require_memory(60 * (largest * field.degree) ** 2, f"a system in {largest} unknowns")
+        require_memory(60 * largest**2 * field.degree, f"a system in {largest} unknowns")
         parts = [SparseArray.selection(field, self.unconstrained, width)]
         for columns, block in progress(self.components, "solving components"):
             parts.append(_placed(_connected_kernel(block), columns, width))
@@ -76,6 +78,14 @@ def _components(matrix: SparseArray) -> Iterator[tuple[Integers, SparseArray]]:
 def _connected_kernel(matrix: SparseArray) -> SparseArray:
     """Solve random sums of the rows, until the rows themselves hold."""
     generator, field = np.random.default_rng(0), matrix.field
+    if not field.characteristic and matrix.shape[1] * field.degree > 2 * BATCH_COLUMNS:
+        whole = matrix.with_values(integral(matrix.values))
+        lifted = lift_subspace(
+            field,
+            lambda reduce: _connected_kernel(whole.with_values(reduce(whole.values))).dense(),
+            lambda rows: (whole @ SparseArray.from_dense(integral(rows).T)).is_zero(),
+        )
+        return SparseArray.from_dense(lifted)
     basis = SparseArray.selection(field, np.arange(matrix.shape[1]), matrix.shape[1])
     while not matrix.is_zero():
         sample, count = matrix, matrix.shape[1] + 16

@@ -4,6 +4,7 @@ Operators act on column vectors; a subspace is a matrix whose rows are a basis.
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -109,3 +110,11 @@ def semisimple_part(matrix: Array) -> Array:
 def with_eigenvalues(basis: Array, sizes: Sequence[int], eigenvalues: Array) -> Array:
     """Return the operator that is scalar on each run of a basis's columns."""
     return (basis * eigenvalues[np.repeat(np.arange(len(sizes)), sizes)]) @ inverse(basis)
+
+
+def trace_free(operators: Array) -> Array:
+    """Subtract from each matrix of a stack its mean eigenvalue, in characteristic 0."""
+    field, size = operators.field, operators.shape[-1]
+    return operators - operators.trace()[:, None, None] * Array.identity(field, size) * Fraction(
+        1, size
+    )

@@ -44,6 +44,17 @@ class Hypergraph:
         own, others = (x._refined(_mixed(x._labels.astype(np.uint64) + 1)) for x in (self, other))
         return self._match(own, other, others) if _are_alike(own, others) else None
 
+    def invariant_ranks(self) -> Integers:
+        """Number the vertices so that isomorphic hypergraphs almost always come out identical.
+
+        That fails only where refinement gives one colour to vertices that no symmetry exchanges.
+        """
+        colours = self._refined(_mixed(self._labels.astype(np.uint64) + 1))
+        while len((classes := np.unique(colours, return_counts=True))[0]) < len(colours):
+            largest = classes[0][classes[1].argmax()]
+            colours = self._individualized(colours, int((colours == largest).argmax()))
+        return np.argsort(np.argsort(colours))
+
     def _refined(self, colours: Integers) -> Integers:
         """Tell vertices apart by the colours of their edges, until no more can be."""
         count, previous = len(np.unique(colours)), 0

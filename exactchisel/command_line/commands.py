@@ -10,7 +10,8 @@ from exactchisel.arithmetic.matrices import format_nested
 from exactchisel.chisels.census import chisel_classes
 from exactchisel.chisels.chisel import as_chisel, parse_chisel
 from exactchisel.command_line import answers
-from exactchisel.command_line.output import Answer, labelled
+from exactchisel.command_line.output import Answer
+from exactchisel.display import labelled
 from exactchisel.formats import read_measured
 from exactchisel.formats.cells import decimal_places
 from exactchisel.formats.documents import FalseResultError, encode

@@ -3,14 +3,12 @@
 import io
 import os
 import sys
-import textwrap
 from argparse import Namespace
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TextIO
 
-from exactchisel.decomposition.result import REPORT_WIDTH
 from exactchisel.formats import write
 from exactchisel.formats.documents import Document
 from exactchisel.formats.files import extension, require_writable, write_bytes
@@ -37,14 +35,6 @@ class Answer:
     document: Callable[[], Document]
     result: Any = None  # a decomposition, exact or approximate
     status: int = 0
-
-
-def labelled(lines: Iterable[tuple[str, str]]) -> str:
-    """Lay out a report as a decomposition's is."""
-    return "\n".join(
-        textwrap.fill(text, REPORT_WIDTH, initial_indent=f"{label:<12}", subsequent_indent=" " * 12)
-        for label, text in lines
-    )
 
 
 def check_destinations(options: Namespace) -> None:

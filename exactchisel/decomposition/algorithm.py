@@ -12,7 +12,8 @@ from exactchisel.decomposition.maximality import Proof
 from exactchisel.decomposition.ordering import ordered_decomposition
 from exactchisel.decomposition.result import Decomposition
 from exactchisel.derivation.restrictions import Restriction, as_restrictions, fixed_field
-from exactchisel.tensors import Tensor, as_tensor
+from exactchisel.resources import require_memory
+from exactchisel.tensors import Tensor, as_tensor, format_shape
 
 REDUCIBLE_SIZE = 10**6  # a sparse tensor with more positions is never made dense to be reduced
 
@@ -56,6 +57,9 @@ def decompose(
         raise TypeError(f"extend must be True or False, got {extend!r}")
     if extend and fixed_field(restrictions, tensor.field).involution:
         raise ValueError("extend cannot be used with Hermitian operators, whose involution is lost")
+
+    entries = sum(size * size for size in tensor.shape) * tensor.field.degree
+    require_memory(60 * entries, f"the bases of a {format_shape(tensor.shape)} tensor")
 
     found = _best_eigenspaces(tensor, chisel, restrictions, bool(extend), generator)
     result = ordered_decomposition(tensor, chisel, restrictions, found, _reason(found), generator)

@@ -12,10 +12,10 @@ import numpy as np
 from exactchisel.arithmetic.arrays import Array
 from exactchisel.arithmetic.echelon import echelon, kernel
 from exactchisel.arithmetic.integers import height
-from exactchisel.arithmetic.lattices import short_vectors
-from exactchisel.arithmetic.spectral import characteristic_polynomial
+from exactchisel.arithmetic.lattices import primitive, short_in_overlattice, short_vectors
+from exactchisel.arithmetic.spectral import characteristic_polynomial, trace_free
 from exactchisel.decomposition.splitting import Splitting
-from exactchisel.derivation.operators import to_stacks
+from exactchisel.derivation.operators import to_rows, to_stacks
 
 QUICK_TRIES = 4
 RANDOM_TRIES = 60
@@ -28,11 +28,11 @@ def quick_candidates(splitting: Splitting, generator: np.random.Generator) -> It
     """Yield the few elements that usually do, before a proof is attempted."""
     rows = splitting.centralizer
     if not rows.field.characteristic:
-        rows = short_elements(splitting, rows)
-        if not _seems_commutative(splitting, generator):  # a random element would inflate the basis
+        rows = _short_elements(splitting, rows)
+        if not seems_commutative(splitting, generator):  # a random element would inflate the basis
             yield from rows[: 4 * QUICK_TRIES]
             return
-    yield from random_elements(splitting, rows, generator, QUICK_TRIES)
+    yield from _random_elements(splitting, rows, generator, QUICK_TRIES)
 
 
 def thorough_candidates(
@@ -40,13 +40,43 @@ def thorough_candidates(
 ) -> Iterator[Array]:
     """Yield many elements of a subspace that is known to hold every diagonalizable one."""
     if not rows.field.characteristic:
-        rows = short_elements(splitting, rows)
-        pairs = itertools.combinations(rows[:PAIRED_ELEMENTS], 2)
-        sums = (x for first, second in pairs for x in (first + second, first - second))
-        for element in itertools.chain(rows[:SHORT_TRIES], sums):
+        rows = _short_elements(splitting, rows)
+        lattices = [x for x in (_enlarged(splitting, rows), rows) if len(x)]
+        singles = (element for lattice in lattices for element in lattice[:SHORT_TRIES])
+        sums = (element for lattice in lattices for element in _sums(lattice[:PAIRED_ELEMENTS]))
+        for element in itertools.chain(singles, sums):
             yield element
             yield from _stabilizer_elements(splitting, rows, element)
-    yield from random_elements(splitting, rows, generator, RANDOM_TRIES)
+        rows = lattices[0] if lattices else rows
+    yield from _random_elements(splitting, rows, generator, RANDOM_TRIES)
+
+
+def _enlarged(splitting: Splitting, rows: Array) -> Array:
+    """Return short elements of a larger lattice, on which the trace form is still integral.
+
+    Bad bases leave a sublattice whose index shows as a square in that form's discriminant.
+    """
+    if not rows.lies_in_prime_field():
+        return rows[:0]
+    stacks = to_stacks(rows.coefficients()[..., 0], splitting.sizes)
+    centred = [trace_free(stack) for stack in stacks]
+    flat = to_rows(centred)
+    change = short_in_overlattice(flat @ to_rows([x.T for x in centred]).T, flat @ flat.T)
+    return primitive(change.extend(rows.field) @ rows)
+
+
+def sample_elements(splitting: Splitting, generator: np.random.Generator) -> Iterator[Array]:
+    """Yield some short elements and some random ones, whose polynomials are typical."""
+    rows = splitting.centralizer
+    if not rows.field.characteristic:
+        rows = _short_elements(splitting, rows)
+        yield from itertools.chain(rows[: 2 * PAIRED_ELEMENTS], _sums(rows[: PAIRED_ELEMENTS // 2]))
+    yield from _random_elements(splitting, rows, generator, 3 * QUICK_TRIES)
+
+
+def _sums(rows: Array) -> Iterator[Array]:
+    for first, second in itertools.combinations(rows, 2):
+        yield from (first + second, first - second)
 
 
 def every_element(splitting: Splitting, rows: Array) -> Iterator[Array] | None:
@@ -64,7 +94,7 @@ def every_element(splitting: Splitting, rows: Array) -> Iterator[Array] | None:
     return (Array.from_integers(rows.field, list(each)) @ spanning for each in digits)
 
 
-def random_elements(
+def _random_elements(
     splitting: Splitting, rows: Array, generator: np.random.Generator, count: int
 ) -> Iterator[Array]:
     """Yield random combinations; in characteristic 0, with slowly growing coefficients."""
@@ -73,7 +103,7 @@ def random_elements(
         yield splitting.scalars.random(generator, len(rows), bound=bound) @ rows
 
 
-def short_elements(splitting: Splitting, rows: Array) -> Array:
+def _short_elements(splitting: Splitting, rows: Array) -> Array:
     """Return a reduced basis of a subspace's integral elements, less those in the torus."""
     if not (rows.denominator == 1 and height(rows.numerators) == 1 and rows.field.degree == 1):
         rows = short_vectors(_over_prime_field(splitting, rows))
@@ -93,10 +123,11 @@ def _modulo_torus(splitting: Splitting, rows: Array) -> Array:
     return rows - rows[:, corners] * Array.from_integers(rows.field, is_diagonal)
 
 
-def _seems_commutative(splitting: Splitting, generator: np.random.Generator) -> bool:
-    pair = splitting.scalars.random(generator, 2, len(splitting.centralizer))
-    stacks = to_stacks(pair @ splitting.centralizer, splitting.sizes)
-    return all(x @ y == y @ x for x, y in stacks if len(x) > 1)
+def seems_commutative(splitting: Splitting, generator: np.random.Generator) -> bool:
+    """Tell whether a few random elements commute. This only guides the search."""
+    sample = splitting.scalars.random(generator, 3, len(splitting.centralizer))
+    stacks = to_stacks(sample @ splitting.centralizer, splitting.sizes)
+    return all(x @ y == y @ x and x @ z == z @ x for x, y, z in stacks if len(x) > 1)
 
 
 def _stabilizer_elements(splitting: Splitting, rows: Array, element: Array) -> Iterator[Array]:

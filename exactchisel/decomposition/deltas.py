@@ -1,5 +1,6 @@
 """Small eigenvalues δ that stand for a whole torus, and the order of the blocks (section 9.3)."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +10,7 @@ import numpy as np
 from exactchisel.arithmetic.arrays import Array, concatenate
 from exactchisel.arithmetic.elements import nonzero_elements
 from exactchisel.arithmetic.fields import QQ
-from exactchisel.arithmetic.integers import Integers, label_rows
+from exactchisel.arithmetic.integers import Integers, height, label_rows
 from exactchisel.arithmetic.involutions import FixedField
 from exactchisel.arithmetic.lattices import primitive, short_basis
 from exactchisel.arithmetic.sparse import SparseArray
@@ -58,31 +59,41 @@ class Weights:
         Each direction in turn is folded into those so far, with the least multiple that loses
         nothing. Only a finite field can run out of multiples; then the direction is a new δ.
         """
-        directions = self.shifted(self.rows, np.arange(len(self.modes)))
-        directions = self.scalars.span(SparseArray.from_dense(directions)).dense()
-        if self.scalars.involution is None:
-            directions = short_basis(directions)[::-1]  # the longest is the smoothest
-        deltas = directions[:1] if start is None else start
+        directions = self._directions()
+        deltas, size = directions[:1] if start is None else start, 1
         for direction in progress(directions, "choosing δ"):
             joined = concatenate([deltas, direction[None]])
             goal = self.resolution(joined)
-            folded = (
-                deltas + c[:, None] * direction for c in self._multiples(len(deltas), generator)
-            )
-            deltas = next((x for x in folded if self.resolution(x) == goal), joined)
+            for multiples in self._multiples(len(deltas), size, generator):
+                if self.resolution(folded := deltas + multiples[:, None] * direction) == goal:
+                    joined, size = folded, max(size, height(multiples.numerators))
+                    break
+            deltas = joined
         return deltas if len(deltas) else Array.zeros(self.rows.field, 1, len(self.modes))
 
-    def _multiples(self, count: int, generator: np.random.Generator) -> Iterator[Array]:
+    def _directions(self) -> Array:
+        """Return a short basis modulo the scalars; the longest is the smoothest, and is first."""
+        rows = self.shifted(self.rows, np.arange(len(self.modes)))
+        rows = self.scalars.span(SparseArray.from_dense(rows)).dense()
+        is_short = rows.denominator == 1 and height(rows.numerators) <= 1
+        if rows.field.characteristic or self.scalars.involution or is_short:
+            return rows
+        return short_basis(rows)[::-1]
+
+    def _multiples(self, count: int, size: int, generator: np.random.Generator) -> Iterator[Array]:
+        """Yield vectors of multiples: small ones, and then from the size last needed."""
         field = self.rows.field
         yield Array.zeros(field, count)
         if count == 1 and (field.order or np.inf) <= SMALL_FIELD and not self.scalars.involution:
             yield from (Array.from_scalars(field, [c]) for c in nonzero_elements(field))
             return
         if count == 1:
-            size = 1
-            while size < (field.characteristic or np.inf):
-                yield from (Array.from_integers(field, [c]) for c in (size, -size))
-                size += 1 + size // 16 * 5
+            yield from (Array.from_integers(field, [c]) for c in range(1, min(size, 4)))
+            for step in itertools.count():
+                if size >= (field.characteristic or np.inf):
+                    break
+                yield Array.from_integers(field, [size])
+                size += 1 + step // 8 * size // 4
         yield from self.scalars.random(generator, MERGE_TRIES, count)
 
 

@@ -20,6 +20,7 @@ from exactchisel.arithmetic.spectral import (
     invariant_span,
     on_quotient,
     on_subspace,
+    trace_free,
 )
 from exactchisel.decomposition.splitting import Splitting
 
@@ -89,8 +90,8 @@ def _nonscalar(action: Array) -> Array:
 
 def _is_anisotropic(action: Array) -> bool:
     """Tell whether the variance of the eigenvalues, a quadratic form, is never positive."""
-    traces = action.trace()[:, None]
-    form = action.flattening() @ action.T.flattening().T * action.shape[1] - traces @ traces.T
+    centred = trace_free(action)
+    form = centred.flattening() @ centred.T.flattening().T
     # A symmetric matrix has real roots, and none is positive just when no coefficient is negative.
     return bool((characteristic_polynomial(form).coefficients.numerators >= 0).all())
 

@@ -1,6 +1,7 @@
 """Line 3 of Algorithm 1: put the eigenspaces in order, with readable bases and eigenvalues."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +11,16 @@ from exactchisel.arithmetic.integers import Integers, label_rows
 from exactchisel.arithmetic.lattices import primitive
 from exactchisel.arithmetic.matrices import Matrix
 from exactchisel.chisels.chisel import Chisel
+from exactchisel.chisels.hypergraphs import Hypergraph
+from exactchisel.chisels.patterns import chisel_terms, count_zero_sums, list_zero_sums
 from exactchisel.decomposition.deltas import arrange, integer_grading
 from exactchisel.decomposition.eigenspaces import Eigenspaces
 from exactchisel.decomposition.result import Decomposition
 from exactchisel.decomposition.splitting import Block
 from exactchisel.derivation.restrictions import BETWEEN_MODES, Restriction
 from exactchisel.tensors import Tensor
+
+INVARIANT_ORDER_LIMIT = 5 * 10**7  # tuples times blocks, which bounds the time to rank the blocks
 
 
 def ordered_decomposition(
@@ -27,6 +32,7 @@ def ordered_decomposition(
     generator: np.random.Generator,
 ) -> Decomposition:
     """Return the decomposition into these eigenspaces."""
+    found = _in_invariant_order(found)
     weights, field = found.weights, found.weights.rows.field
     tensor = tensor if tensor.field == field else tensor.over(field)
     # A reduced basis depends on the subspace alone, so tied modes get the same one.
@@ -39,7 +45,7 @@ def ordered_decomposition(
         grading = integer_grading(weights, _nonzero_blocks(tensor, blocks), is_tied)
     order, deltas = arrange(weights, grading, sizes.tolist(), found.is_radical, generator)
 
-    bases = _with_dual_bases(join_blocks([blocks[i] for i in order]), restrictions)
+    bases = _with_dual_bases(_join_blocks([blocks[i] for i in order]), restrictions)
     by_mode = [map(tuple, values.tolist()) for values in weights.by_mode(deltas[:, order])]
     return Decomposition(
         source=tensor,
@@ -58,7 +64,27 @@ def ordered_decomposition(
     )
 
 
-def join_blocks(blocks: Sequence[Block]) -> list[Array]:
+def _in_invariant_order(found: Eigenspaces) -> Eigenspaces:
+    """Sort the blocks by size and by their place in the pattern, and forget how they were found.
+
+    All later choices follow this order, so that δ does not depend on the tensor's bases.
+    """
+    weights, sizes = found.weights, [len(block.basis) for block in found.blocks]
+    ranks = labels = label_rows(np.column_stack([weights.modes, found.is_radical, sizes]))
+    terms = chisel_terms(weights.chisel, weights.by_mode(weights.rows))
+    if count_zero_sums(terms) * len(sizes) <= INVARIANT_ORDER_LIMIT:
+        edges = list_zero_sums(terms) + np.searchsorted(weights.modes, range(len(terms)))
+        ranks = Hypergraph(edges, labels).invariant_ranks()
+    order = np.lexsort([ranks, labels])
+    return replace(
+        found,
+        blocks=[found.blocks[i] for i in order],
+        is_radical=[found.is_radical[i] for i in order],
+        weights=replace(weights, rows=weights.rows[:, order]),
+    )
+
+
+def _join_blocks(blocks: Sequence[Block]) -> list[Array]:
     """Return each mode's basis, as columns."""
     modes = sorted({block.mode for block in blocks})
     return [concatenate([x.basis for x in blocks if x.mode == mode]).T for mode in modes]
@@ -66,7 +92,7 @@ def join_blocks(blocks: Sequence[Block]) -> list[Array]:
 
 def _nonzero_blocks(tensor: Tensor, blocks: Sequence[Block]) -> Integers:
     """Return the tuples of blocks on which the tensor is not zero."""
-    indices = tensor.transform(join_blocks(blocks))._sparse.indices
+    indices = tensor.transform(_join_blocks(blocks))._sparse.indices
     owners = np.repeat(np.arange(len(blocks)), [len(block.basis) for block in blocks])
     tuples = owners[indices + np.cumsum([0, *tensor.shape[:-1]])]
     return np.asarray(tuples[np.unique(label_rows(tuples), return_index=True)[1]])

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactchisel.arithmetic.arrays import Array, concatenate
-from exactchisel.arithmetic.lattices import short_basis, short_basis_change
+from exactchisel.arithmetic.lattices import saturation_bits, short_basis, short_basis_change
 from exactchisel.arithmetic.sparse import SparseArray
 from exactchisel.arithmetic.sparse_echelon import non_pivots
 from exactchisel.derivation.radicals import core_of, find_radical
@@ -44,7 +44,10 @@ def prepare(tensor: Tensor, modes: tuple[int, ...], reduce: bool) -> Preparation
     core = Tensor(core_of(storage, radicals)) if tensor.nonzero_count else None
     if core is not None and reduce:
         array = core._array
-        for mode in progress(modes * SWEEPS, "reducing the tensor"):
+        # A mode with a small index may only echo another's, as for an algebra in a new basis.
+        bits = {mode: saturation_bits(array.flattening(mode)) for mode in modes}
+        order = sorted(modes, key=lambda mode: -bits[mode])
+        for mode in progress(order * SWEEPS, "reducing the tensor"):
             change = short_basis_change(array.flattening(mode))
             if not _is_monomial(change):
                 array, bases[mode] = array.contract(mode, change.T), change @ bases[mode]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -19,10 +18,9 @@ from exactchisel.chisels.chisel import Chisel
 from exactchisel.chisels.patterns import SparsityPattern
 from exactchisel.derivation.operators import Operators, as_row
 from exactchisel.derivation.restrictions import Restriction, violations
-from exactchisel.display import Typeset
+from exactchisel.display import Typeset, labelled
 from exactchisel.tensors import Tensor, format_shape
 
-REPORT_WIDTH = 100
 REPORT_ITEMS = 100  # longer lists are cut short
 
 
@@ -186,12 +184,7 @@ class Decomposition(Typeset):
             lines.append(("extension", advice + "; ".join(self.obstructions) + "."))
         fault = self._find_fault(recompute=False)
         lines.append(("verified", "yes, in exact arithmetic" if fault is None else f"NO: {fault}"))
-        return "\n".join(
-            textwrap.fill(
-                text, REPORT_WIDTH, initial_indent=f"{label:<12}", subsequent_indent=" " * 12
-            )
-            for label, text in lines
-        )
+        return labelled(lines)
 
     def _pattern_lines(self) -> list[tuple[str, str]]:
         lines = []

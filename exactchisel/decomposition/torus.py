@@ -13,16 +13,14 @@ from exactchisel.arithmetic.spectral import characteristic_polynomial, semisimpl
 from exactchisel.decomposition.candidates import (
     every_element,
     quick_candidates,
-    random_elements,
-    short_elements,
+    sample_elements,
+    seems_commutative,
     thorough_candidates,
 )
 from exactchisel.decomposition.maximality import Proof, immediate_proof, structural_proof
 from exactchisel.decomposition.splitting import Splitting
 from exactchisel.derivation.operators import to_rows
 from exactchisel.resources import progress
-
-OBSTRUCTION_TRIES = 12
 
 
 @dataclass(frozen=True)
@@ -90,19 +88,20 @@ def _factors(splitting: Splitting, derivation: Array) -> list[Polynomial]:
 
 
 def _obstructions(splitting: Splitting, generator: np.random.Generator) -> tuple[Obstruction, ...]:
-    """Find for each block a short polynomial of the highest degree, and list the highest first."""
-    rows, short = splitting.centralizer, splitting.centralizer[:0]
-    if not rows.field.characteristic:
-        rows = short_elements(splitting, rows)
-        short = rows[: 2 * OBSTRUCTION_TRIES]
+    """Find for each block a short irreducible polynomial whose roots would split it.
+
+    Commuting derivations need every root, so there the highest degree says the most. Otherwise
+    there is a choice, and the lowest degree is the smallest step: ℚ(i) for the quaternions.
+    """
     found: list[list[Obstruction]] = [[] for _ in splitting.blocks]
-    for element in [*short, *random_elements(splitting, rows, generator, OBSTRUCTION_TRIES)]:
+    for element in sample_elements(splitting, generator):
         for choices, factor in zip(found, _factors(splitting, element), strict=True):
             if factor.degree > 1:
                 choices.append(Obstruction(element, factor))
+    sign = -1 if seems_commutative(splitting, generator) else 1
 
     def preference(obstruction: Obstruction) -> tuple[object, ...]:
-        return -obstruction.polynomial.degree, obstruction.polynomial.sort_key()
+        return sign * obstruction.polynomial.degree, obstruction.polynomial.sort_key()
 
     best = sorted((min(choices, key=preference) for choices in found if choices), key=preference)
     distinct = {obstruction.polynomial: obstruction for obstruction in best}

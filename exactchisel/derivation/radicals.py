@@ -19,6 +19,9 @@ from exactchisel.resources import require_memory
 def find_radical(tensor: Array | SparseArray, mode: int) -> SparseArray:
     """Return the reduced basis of the vectors u with ⟨Γ | …, u, …⟩ = 0."""
     if isinstance(tensor, SparseArray):
+        size = tensor.shape[mode]
+        unused = size - len(np.unique(tensor.indices[:, mode]))
+        require_memory(150 * unused * size, f"the radical of a mode with {unused} zero slices")
         return sparse_kernel(tensor.fibres(mode))
     fibres, size = tensor.moveaxis(mode, -1), tensor.shape[mode]
     sample = np.unravel_index(spread(tensor.size // size, size + 16), fibres.shape[:-1])

@@ -8,13 +8,13 @@ import numpy as np
 
 from exactchisel.arithmetic.arrays import Array, concatenate
 from exactchisel.arithmetic.echelon import row_space
-from exactchisel.arithmetic.multimodular import Reconstruction, integral, reductions
+from exactchisel.arithmetic.embeddings import Homomorphism
+from exactchisel.arithmetic.multimodular import integral, lift_subspace
 from exactchisel.derivation.operators import offsets, to_rows, to_stacks
 from exactchisel.derivation.radicals import find_radical
 from exactchisel.derivation.solvers.proof import cut, find_violation, prove
 from exactchisel.derivation.solvers.sketch import sketch
 from exactchisel.derivation.solvers.spin import spin
-from exactchisel.resources import progress
 
 Method: TypeAlias = Callable[[Array, np.random.Generator], list[Array]]
 
@@ -32,32 +32,19 @@ def solve_dense(
     if tensor.field.characteristic:
         return prove(tensor, chisel, _candidates(tensor, chisel, generator, method), generator)
 
-    # Modulo any prime there are at least as many derivations as in characteristic 0. So a basis
-    # that passes the exact check, and is as large as the candidates at one prime, is complete.
     tensor, chisel = integral(tensor), integral(chisel)
-    best: tuple[int, list[int]] | None = None
-    for reduction in progress(reductions(tensor.field), "solving modulo primes"):
-        problems = [(f(tensor), f(chisel)) for f in reduction.maps]
-        if not all(_is_faithful(*problem, chisel) for problem in problems):
-            continue
-        images = [_candidates(*problem, generator, method) for problem in problems]
-        # An unlucky prime has a larger space, or the same dimension with later pivots.
-        profile, *others = [(len(x), x.support().argmax(axis=1).tolist()) for x in images]
-        if any(other != profile for other in others):
-            continue
-        if best is None or profile < best:
-            best, reconstruction = profile, Reconstruction(tensor.field)
-        if profile == best:
-            basis = reconstruction.add(reduction.prime, reduction.interpolate(images))
-            if basis is not None and find_violation(tensor, chisel, basis) is None:
-                return basis
-    raise AssertionError("there are infinitely many good primes")
 
+    def reduced_at(reduce: Homomorphism) -> Array | None:
+        residues, rows = reduce(tensor), reduce(chisel)
+        # The methods assume that reduction keeps the chisel's shape and creates no radical.
+        if not np.array_equal(rows.support(), chisel.support()) or any(
+            len(find_radical(residues, mode)) for mode in range(tensor.ndim - 1)
+        ):
+            return None
+        return _candidates(residues, rows, generator, method)
 
-def _is_faithful(tensor: Array, chisel: Array, original: Array) -> bool:
-    """Tell whether reduction kept what the methods assume: the chisel's shape, and no radical."""
-    return np.array_equal(chisel.support(), original.support()) and not any(
-        len(find_radical(tensor, mode)) for mode in range(tensor.ndim - 1)
+    return lift_subspace(
+        tensor.field, reduced_at, lambda basis: find_violation(tensor, chisel, basis) is None
     )
 
 
