@@ -226,6 +226,13 @@ def test_the_octonion_norm_is_multiplicative():
     assert product @ product == (u @ u) * (v @ v)
 
 
+def test_quaternions_and_octonions_in_characteristic_two():
+    K = ec.GF(4)
+    (factor,) = AssociativeAlgebra(gallery.quaternions(K.generator, 1, K)).simple_factors()
+    assert (factor.degree, factor.center_dimension) == (2, 1)
+    assert ec.algebra_derivations(gallery.octonions(ec.GF(2))).dimension == 14
+
+
 @pytest.mark.parametrize("field", FIELDS, ids=str)
 def test_polynomial_quotients(field):
     assert algebras.polynomial_quotient(x**6 - 1, field) == gallery.cyclic_algebra(6, field)
@@ -243,6 +250,8 @@ def test_coefficients_in_extension_fields():
     assert T[1, 1, 0] == T.field.generator**2
     assert algebras.polynomial_quotient(sympy.Poly(x**2 + 1, modulus=3)).field == ec.GF(3)
     assert algebras.polynomial_quotient(sympy.groebner([x**2, y], modulus=3)).field == ec.GF(3)
+    _, u = sympy.ring("u", sympy.GF(3))
+    assert algebras.polynomial_quotient(u**4 - 1) == gallery.cyclic_algebra(4, ec.GF(3))
 
 
 @pytest.mark.parametrize("field", [ec.QQ, ec.GF(5)], ids=str)
@@ -274,7 +283,7 @@ CONFLICT = {(0, 1): {0: 1}, (1, 0): {0: 2}}
     [
         (lambda: algebras.polynomial_quotient([x**2, x * y]), "infinite codimension.* y "),
         (lambda: algebras.polynomial_quotient("2*x", ec.GF(2)), "infinite codimension"),
-        (lambda: algebras.polynomial_quotient([x, x - 1]), "whole ring"),
+        (lambda: algebras.polynomial_quotient([a**2, x], ec.GF(4)), r"whole ring GF\(4\)\[x\]"),
         (lambda: algebras.polynomial_quotient(x ** (10**9)), "degree at most"),
         (lambda: algebras.polynomial_quotient([x**99, y**99]), "dimension at most"),
         (lambda: algebras.polynomial_quotient(1 / x), "not a polynomial"),

@@ -74,7 +74,7 @@ def test_verdicts_agree_with_trying_every_product(seed, monkeypatch):
         assert any(X @ Y != Y @ X for X, Y in zip(*structure.commutative.witness, strict=True))
     if structure.associative:
         assert bool(structure.unit) == der.associative_algebra().has_unit()
-    if structure.unit:
+    if structure.unit.holds:
         assert all(structure.unit.product(structure.unit.witness, D) == D for D in der.basis)
 
 
@@ -132,12 +132,48 @@ def test_the_jordan_check_is_undecided_in_characteristic_two():
     assert "cannot decide" in str(der.structure())
     with pytest.raises(algebras.UndecidedError, match="characteristic 2"):
         bool(der.is_jordan_algebra())
+    with pytest.raises(algebras.UndecidedError):
+        assert der.is_jordan_algebra() != True  # noqa: E712
+    symmetric = ec.derivations(ec.Tensor(np.eye(2, dtype=int), ec.GF(2)), within="symmetric")
+    assert (np.eye(2), np.eye(2)) in symmetric
+    assert symmetric.has_unit().holds is None
+
+
+def test_a_verdict_equals_its_answer():
+    yes, no = algebras.is_lie(gallery.heisenberg()), algebras.is_lie(gallery.ghz())
+    assert [yes, no] == [True, False] != [no, yes]
+    assert {yes, no, algebras.is_commutative(gallery.quaternions())} == {True, False}
+
+
+def test_algebra_derivations_are_single_matrices_too():
+    der = ec.algebra_derivations(gallery.truncated_polynomials(3))
+    s, t = sympy.symbols("s t")
+    family = sympy.Matrix([[0, 0, 0], [0, s, 0], [0, t, 2 * s]])  # (sx + tx²)·d/dx
+    first, second = (ec.Matrix(family.diff(symbol)) for symbol in (s, t))
+    assert der.matrices == (first, second)
+    assert der.basis == [(D, D, D.transpose()) for D in der.matrices]
+    for form in lambda D: D, ec.Matrix.tolist, ec.Matrix.to_sympy, lambda D: [D, D, D.transpose()]:
+        assert form(second) in der
+        assert form(second.transpose()) not in der
+    assert der.check_family(family)
+    assert not der.check_family(family.T.tolist())
+    assert pickle.loads(pickle.dumps(der)).matrices == der.matrices
+
+
+def test_a_parameter_is_not_silently_taken_for_the_generator():
+    a, b = sympy.symbols("a b")
+    der = ec.derivations(ec.Tensor([[1]], ec.GF(4)))
+    with pytest.raises(ValueError, match="list the parameters"):
+        der.check_family([[[a]], [[a]]])
+    assert der.check_family([[[a]], [[a]]], [a])
+    assert der.check_family([[[a * b]], [[a * b]]])
 
 
 def test_the_zero_space():
     der = ec.algebra_derivations(gallery.ghz())
     assert (der.dimension, der.lie_algebra().semisimple_type()) == (0, "")
     assert all(vars(der.structure()).values())
+    assert der.basis == der.matrices == ()
     L, A = der.lie_algebra(), der.associative_algebra()
     assert L.center() == L.radical() == L.cartan_subalgebra() == L
     assert (A.simple_factors(), A.is_local(), A.is_field()) == ((), False, False)

@@ -32,7 +32,7 @@ def polynomial_quotient(
     Parameters
     ----------
     relations : one polynomial or a list
-        Generators of I: SymPy expressions, or text with one variable each.
+        Generators of I: SymPy expressions or polynomials, or text with one variable each.
     field : Field, optional
         The default is ℚ, or GF(p) for a SymPy `Poly` with a modulus.
     variables : SymPy symbols, optional
@@ -52,6 +52,9 @@ def polynomial_quotient(
     if any(sum(exponents) > MAXIMUM_DIMENSION for terms in polynomials for exponents in terms):
         raise TooLargeError(f"relations must have degree at most {MAXIMUM_DIMENSION}")
     ideal = _Ideal(polynomials, len(symbols), field)
+    if (0,) * len(symbols) in ideal.leading:
+        ring = f"{field}[{', '.join(map(str, symbols))}]"  # it shows a symbol taken for a scalar
+        raise ValueError(f"relations generate the whole ring {ring}, so the quotient is zero")
     basis = _standard_monomials(ideal.leading, symbols)
     position, size = {exponents: i for i, exponents in enumerate(basis)}, len(basis)
     shifts = []
@@ -106,8 +109,17 @@ def polarization(form: object, field: Field | None = None, *, variables: object 
 def _read(
     items: Sequence[Any], variables: object, field: Field | None, name: str
 ) -> tuple[list[Terms], list[Any], Field]:
+    from sympy import Poly
+    from sympy.polys.rings import PolyElement
+
     from exactchisel.algebras.expressions import as_expression, as_variables, monomials
 
+    items = [
+        Poly.from_dict(dict(f), *f.ring.symbols, domain=f.ring.domain)
+        if isinstance(f, PolyElement)
+        else f
+        for f in items
+    ]
     polys = [item for item in items if getattr(item, "is_Poly", False)]
     moduli = {int(poly.domain.characteristic()) for poly in polys if poly.domain.is_FiniteField}
     field = as_field(field) if field is not None else GF(min(moduli)) if moduli else QQ
@@ -159,15 +171,13 @@ class _Ideal:
 
 def _standard_monomials(leading: Sequence[Exponents], symbols: Sequence[Any]) -> list[Exponents]:
     """Return the monomials that no leading monomial divides."""
-    if (one := (0,) * len(symbols)) in leading:
-        raise ValueError("relations generate the whole ring, so the quotient is zero")
     for i, symbol in enumerate(symbols):
         if not any(exponents[i] == sum(exponents) for exponents in leading):
             raise ValueError(
                 "relations generate an ideal of infinite codimension: the powers of "
                 f"{symbol} are independent in the quotient"
             )
-    basis, level, bounds = list[Exponents](), [one], np.array(leading)
+    basis, level, bounds = list[Exponents](), [(0,) * len(symbols)], np.array(leading)
     while level:
         basis += level
         if len(basis) > MAXIMUM_DIMENSION:

@@ -3,16 +3,19 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 
 class UndecidedError(ValueError):
     """No method here settles the question over this field. It does not mean "no"."""
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Verdict:
     """The answer to a question, for use in `if` and `assert`.
 
-    One that is undecided is neither true nor false: testing it raises `UndecidedError`.
+    It equals `True` or `False`, and any verdict with the same answer. One that is undecided is
+    neither true nor false: testing it, or comparing it with either, raises `UndecidedError`.
 
     Attributes
     ----------
@@ -41,6 +44,14 @@ class Verdict:
         if self.holds is None:
             raise UndecidedError(str(self))
         return self.holds
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Verdict):
+            return self.holds == other.holds
+        return bool(bool(self) == other) if isinstance(other, int | np.bool_) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.holds)
 
     def __str__(self) -> str:
         answer = {True: "yes", False: "no", None: "cannot decide"}[self.holds]

@@ -48,6 +48,11 @@ def check_family(space: DerivationSpace, family: object, parameters: object) -> 
     entries = _entries(family, sizes)
     symbols = as_variables(parameters, entries, space.field, "parameters")
     constant, directions = _affine_parts(entries, symbols, space)
+    if parameters is None and _is_ambiguous(entries, symbols, space):
+        raise ValueError(
+            f"family has the symbol {space.field.variable}, which could be a parameter or the "
+            f"generator of {space.field}; list the parameters"
+        )
     if not space._residues(constant).is_zero():
         reason = "the element with every parameter 0 is not a derivation"
         return Verdict(False, reason, as_tuple(constant, sizes))
@@ -67,23 +72,39 @@ def check_family(space: DerivationSpace, family: object, parameters: object) -> 
     return Verdict(False, f"{reason}, and the derivation {name} is missing", missing)
 
 
+def _is_ambiguous(entries: list[Any], symbols: list[Any], space: DerivationSpace) -> bool:
+    """Tell whether the family would be linear with the generator's symbol as a parameter too."""
+    every = list(set().union(*map(unknowns, entries)))
+    if len(every) == len(symbols):
+        return False
+    try:
+        _affine_parts(entries, every, space)
+    except ValueError:
+        return False
+    return True
+
+
 def _entries(family: object, sizes: tuple[int, ...]) -> list[Any]:
     """Return the entries of every matrix, in the order of a derivation's coordinates."""
-    matrices, entries = as_list(family, "family"), []
+    matrices, entries = as_list(family, "family"), list[Any]()
     if len(matrices) != len(sizes):
         raise ValueError(
             f"family must have one matrix for each of {len(sizes)} modes, got {len(matrices)}"
         )
     for mode, (matrix, size) in enumerate(zip(matrices, sizes, strict=True)):
-        name = f"family[{mode}]"
-        matrix = matrix.to_sympy() if hasattr(matrix, "to_sympy") else matrix
-        matrix = matrix.as_explicit() if isinstance(matrix, sympy.MatrixExpr) else matrix
-        rows = as_list(matrix.tolist() if hasattr(matrix, "tolist") else matrix, name)
-        rows = [as_list(row, f"each row of {name}") for row in rows]
-        if [len(row) for row in rows] != [size] * size:
-            raise ValueError(f"{name} must be {size}×{size}, got {brief(rows)}")
-        entries += [as_expression(entry, f"each entry of {name}") for row in rows for entry in row]
+        entries += as_symbolic_matrix(matrix, size, f"family[{mode}]")
     return entries
+
+
+def as_symbolic_matrix(matrix: Any, size: int, name: str) -> Any:
+    """Convert an argument that must be a square matrix of SymPy expressions."""
+    matrix = matrix.to_sympy() if hasattr(matrix, "to_sympy") else matrix
+    matrix = matrix.as_explicit() if isinstance(matrix, sympy.MatrixExpr) else matrix
+    rows = as_list(matrix.tolist() if hasattr(matrix, "tolist") else matrix, name)
+    rows = [as_list(row, f"each row of {name}") for row in rows]
+    if [len(row) for row in rows] != [size] * size:
+        raise ValueError(f"{name} must be {size}×{size}, got {brief(rows)}")
+    return sympy.Matrix([[as_expression(x, f"each entry of {name}") for x in row] for row in rows])
 
 
 def _affine_parts(

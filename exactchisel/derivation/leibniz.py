@@ -1,33 +1,80 @@
 """The derivations of an algebra, in the classical sense."""
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
 from exactchisel.algebras.identities import as_product
+from exactchisel.algebras.verdicts import Verdict
 from exactchisel.arguments import as_generator
 from exactchisel.arithmetic.arrays import concatenate
+from exactchisel.arithmetic.matrices import Matrix, as_matrix
 from exactchisel.arithmetic.sparse import SparseArray
 from exactchisel.arithmetic.sparse_echelon import SparseSystem
 from exactchisel.chisels.chisel import Chisel
-from exactchisel.derivation.operators import to_sparse_rows
+from exactchisel.derivation.operators import to_sparse_rows, to_sparse_stacks
 from exactchisel.derivation.restrictions import tied
 from exactchisel.derivation.solvers.choice import SMALL_COMPONENT
 from exactchisel.derivation.solvers.sparse import sparse_memory
 from exactchisel.derivation.space import DerivationSpace, solve_space
-from exactchisel.resources import memory_limit
+from exactchisel.resources import memory_limit, require_memory
 from exactchisel.tensors import Tensor
 
 
-def algebra_derivations(tensor: Tensor, seed: int = 0) -> DerivationSpace:
-    """Return the operators D with D(xy) = D(x)y + xD(y), as the triples (D, D, Dᵀ).
+class AlgebraDerivations(DerivationSpace):
+    """The space that `algebra_derivations` returns, where a matrix D may stand for (D, D, Dᵀ)."""
+
+    @cached_property
+    def matrices(self) -> tuple[Matrix, ...]:
+        """The matrix D of each triple in the basis. Its column j is the image of e_j."""
+        size, _, _ = self.tensor.shape
+        require_memory(8 * self.dimension * size**2 * self.field.degree, "listing the matrices")
+        return tuple(map(Matrix, to_sparse_stacks(self._rows, [size])[0].dense()))
+
+    def check_family(self, family: Any, parameters: object = None) -> Verdict:
+        """Return `DerivationSpace.check_family`, for one SymPy matrix or for three."""
+        from exactchisel.derivation.families import as_symbolic_matrix
+
+        if _count_axes(family) == 2:
+            matrix = as_symbolic_matrix(family, self.tensor.shape[0], "family")
+            family = matrix, matrix, matrix.T
+        return super().check_family(family, parameters)
+
+    def __contains__(self, operators: object) -> bool:
+        if _count_axes(operators) == 2:
+            matrix = Matrix(as_matrix(operators, self.field, "operators"))
+            operators = matrix, matrix, matrix.transpose()
+        return super().__contains__(operators)
+
+    def __repr__(self) -> str:
+        return (
+            f"<derivations of an algebra of dimension {self.tensor.shape[0]} over {self.field}: "
+            f"dimension {self.dimension}>"
+        )
+
+
+def _count_axes(value: Any) -> int:
+    if isinstance(value, list | tuple):
+        return 1 + (_count_axes(value[0]) if value else 0)
+    is_array = isinstance(value, Matrix | np.ndarray) or getattr(value, "is_Matrix", False)
+    return len(value.shape) if is_array else 0
+
+
+def algebra_derivations(tensor: Tensor, seed: int = 0) -> AlgebraDerivations:
+    """Return the operators D with D(xy) = D(x)y + xD(y), as a derivation space.
 
     The tensor is the algebra's product: Γ[i,j,k] is the coefficient of e_k in e_i·e_j. The
-    triples are the derivations of that form for the chisel [1, 1, −1].
+    space's `matrices` are a basis of the D. Its `basis` has them as the triples (D, D, Dᵀ), which
+    are derivations for the chisel [1, 1, −1]. Both ``in`` and `check_family` take either form.
 
     Examples
     --------
     >>> der = ec.algebra_derivations(ec.gallery.truncated_polynomials(2))
-    >>> [D for D, _, _ in der.basis]  # x·d/dx
-    [Matrix([[0, 0], [0, 1]], QQ)]
+    >>> der.matrices  # x·d/dx
+    (Matrix([[0, 0], [0, 1]], QQ),)
+    >>> [[0, 1], [0, 0]] in der  # d/dx does not preserve the ideal (x²)
+    False
     >>> ec.algebra_derivations(ec.gallery.octonions()).lie_algebra().semisimple_type()
     'G2'
     """
@@ -41,8 +88,9 @@ def algebra_derivations(tensor: Tensor, seed: int = 0) -> DerivationSpace:
             basis = system.kernel()
             stack = basis.reshape(len(basis), size, size)
             rows = to_sparse_rows([stack, stack, stack.transpose(0, 2, 1)])
-            return DerivationSpace(tensor, chisel, within, rows)
-    return solve_space(tensor, chisel, within, generator)
+            return AlgebraDerivations(tensor, chisel, within, rows)
+    rows = solve_space(tensor, chisel, within, generator)._rows
+    return AlgebraDerivations(tensor, chisel, within, rows)
 
 
 def _leibniz_system(table: SparseArray) -> SparseSystem:

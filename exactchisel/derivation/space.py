@@ -5,23 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
-from typing import Any, Literal, TypeVar
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 
-from exactchisel.algebras.algebra import Algebra
-from exactchisel.algebras.associative import AssociativeAlgebra
-from exactchisel.algebras.lie import LieAlgebra
-from exactchisel.algebras.verdicts import UndecidedError, Verdict
+from exactchisel.algebras.verdicts import Verdict
 from exactchisel.arguments import as_generator, brief
 from exactchisel.arithmetic.conversion import as_array
-from exactchisel.arithmetic.embeddings import change_field
 from exactchisel.arithmetic.fields import Field
 from exactchisel.arithmetic.involutions import FixedField
 from exactchisel.arithmetic.sparse import SparseArray, concatenate_sparse
 from exactchisel.arithmetic.sparse_echelon import pivots, residues, sorted_by_pivot
 from exactchisel.chisels.chisel import Chisel, as_chisel
+from exactchisel.derivation.basis import Basis
 from exactchisel.derivation.operators import (
     Operators,
     as_operators,
@@ -32,20 +29,12 @@ from exactchisel.derivation.operators import (
     to_sparse_rows,
     to_sparse_stacks,
 )
-from exactchisel.derivation.product_search import Kind, ProductSearch
 from exactchisel.derivation.restrictions import Restriction, as_restrictions, fixed_field, restrict
 from exactchisel.derivation.solve import solve_derivations
-from exactchisel.derivation.structure import (
-    Structure,
-    check_closure,
-    check_commutativity,
-    check_unit,
-)
+from exactchisel.derivation.structure import AlgebraicStructure
 from exactchisel.display import Typeset
 from exactchisel.resources import require_memory
 from exactchisel.tensors import Tensor, as_tensor, format_shape
-
-SomeAlgebra = TypeVar("SomeAlgebra", bound=Algebra)
 
 
 def derivations(
@@ -108,11 +97,11 @@ def solve_space(
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class DerivationSpace(Typeset):
+class DerivationSpace(AlgebraicStructure, Typeset):
     """A vector space of operator tuples, as `derivations` returns it.
 
     ``D in der`` tests a tuple of matrices, and ``der <= other`` compares spaces. Spaces are equal
-    when they hold the same tuples.
+    when they hold the same tuples. `structure()` tells which kinds of algebra the space is.
 
     Attributes
     ----------
@@ -143,7 +132,7 @@ class DerivationSpace(Typeset):
     @cached_property
     def basis(self) -> Sequence[Operators]:
         """The reduced basis. Each element has one matrix for each mode, made when it is read."""
-        return _Basis(self._rows, self.tensor.shape)
+        return Basis(self._rows, self.tensor.shape)
 
     @cached_property
     def _scalar_rows(self) -> SparseArray:
@@ -161,7 +150,7 @@ class DerivationSpace(Typeset):
     @property
     def scalar_basis(self) -> Sequence[Operators]:
         """A basis of the scalar derivations."""
-        return _Basis(self._scalar_rows, self.tensor.shape)
+        return Basis(self._scalar_rows, self.tensor.shape)
 
     @cached_property
     def _separated(self) -> SparseArray:
@@ -208,7 +197,7 @@ class DerivationSpace(Typeset):
             )
         stacks = zip(to_sparse_stacks(self._rows, self.tensor.shape), scaling, strict=True)
         scaled = [stack.with_values(stack.values * factor) for stack, factor in stacks]
-        return _Basis(to_sparse_rows(scaled), self.tensor.shape)
+        return Basis(to_sparse_rows(scaled), self.tensor.shape)
 
     def general_element(self, name: str = "t") -> tuple[Any, ...]:
         """Return t0·basis[0] + t1·basis[1] + …, as one SymPy matrix for each mode.
@@ -226,8 +215,9 @@ class DerivationSpace(Typeset):
         """Tell whether SymPy matrices, one for each mode, run through exactly this space.
 
         The entries must be linear in the parameters, which by default are all the symbols but the
-        field's generator. The witness of a no is an element of the family that is not a
-        derivation, or else a derivation that the family misses.
+        field's generator; where that symbol could be either, `parameters` is required. The witness
+        of a no is an element of the family that is not a derivation, or else a derivation that
+        the family misses.
 
         >>> from sympy import diag, symbols
         >>> a, b = symbols("a b")
@@ -237,109 +227,6 @@ class DerivationSpace(Typeset):
         from exactchisel.derivation.families import check_family
 
         return check_family(self, family, parameters)
-
-    @cached_property
-    def _search(self) -> ProductSearch:
-        return ProductSearch(self)
-
-    @cached_property
-    def _verdicts(self) -> dict[Kind, Verdict]:
-        return {}
-
-    def _closure(self, kind: Kind) -> Verdict:
-        if kind not in self._verdicts:
-            self._verdicts[kind] = check_closure(self, kind)
-        return self._verdicts[kind]
-
-    def is_lie_algebra(self) -> Verdict:
-        """Tell whether some bracket (λ_a·[D_a, E_a])_a, with no λ_a zero, preserves the space.
-
-        A yes names the bracket. The witness of a no is two basis elements whose product, under
-        the bracket that is natural for the chisel, falls outside.
-
-        >>> ec.derivations(ec.gallery.quaternions(), [1, 1, -1]).is_lie_algebra()
-        <yes: closed under ([D, E], [D, E], -[D, E])>
-        """
-        return self._closure("Lie")
-
-    def is_associative_algebra(self) -> Verdict:
-        """Tell whether a product that is λ_a·D_aE_a or λ_a·E_aD_a on each mode preserves the space.
-
-        The answer is as for `is_lie_algebra`.
-
-        >>> ec.derivations(ec.gallery.quaternions(), [1, 1, 0]).is_associative_algebra()
-        <yes: closed under (DE, -ED, DE)>
-        """
-        return self._closure("associative")
-
-    def is_jordan_algebra(self) -> Verdict:
-        """Tell whether some product (λ_a·(D_aE_a + E_aD_a)/2)_a preserves the space.
-
-        The answer is as for `is_lie_algebra`, and is undecided in characteristic 2.
-        """
-        return self._closure("Jordan")
-
-    def is_commutative(self) -> Verdict:
-        """Tell whether D_aE_a = E_aD_a on every mode. The witness of a no is such a D and E."""
-        return check_commutativity(self)
-
-    def has_unit(self) -> Verdict:
-        """Tell whether the associative product, or else the Jordan product, has a unit.
-
-        The witness of a yes is the unit.
-        """
-        return check_unit(self)
-
-    def structure(self) -> Structure:
-        """Return the verdicts `lie`, `associative`, `jordan`, `commutative` and `unit`.
-
-        >>> print(ec.derivations(ec.gallery.ghz(), "centroid").structure())
-        Lie algebra          yes: closed under ([D, E], [D, E], [D, E])
-        associative algebra  yes: closed under (DE, DE, DE)
-        Jordan algebra       yes: closed under ((DE + ED)/2, (DE + ED)/2, (DE + ED)/2)
-        commutative          yes: DE = ED on every mode
-        unit                 yes: (DE, DE, DE) has a unit
-        """
-        closures = self.is_lie_algebra(), self.is_associative_algebra(), self.is_jordan_algebra()
-        return Structure(*closures, self.is_commutative(), self.has_unit())
-
-    def lie_algebra(self) -> LieAlgebra:
-        """Return the space with the bracket that `is_lie_algebra` names, in the same basis.
-
-        >>> ec.derivations(ec.gallery.octonions()).lie_algebra().semisimple_type()
-        'D4'
-        """
-        return self._algebra(LieAlgebra, self.is_lie_algebra())
-
-    def associative_algebra(self) -> AssociativeAlgebra:
-        """Return the space with the product that `is_associative_algebra` names, in the same basis.
-
-        >>> ec.derivations(ec.gallery.w_state(), "centroid").associative_algebra().is_local()
-        True
-        """
-        verdict = self.is_associative_algebra()
-        algebra = self._algebra(AssociativeAlgebra, verdict)
-        if algebra.field == self.field:
-            stacks = to_sparse_stacks(self._rows, self.tensor.shape)
-            algebra._modules = tuple(
-                stack.with_values(stack.values * scale)
-                for stack, scale in zip(stacks, verdict.product._weights.sum(1), strict=True)
-                if not stack.is_zero()
-            )
-        return algebra
-
-    def _algebra(self, kind: type[SomeAlgebra], verdict: Verdict) -> SomeAlgebra:
-        if not verdict:
-            raise ValueError(f"these derivations are not {kind._name}: {verdict.reason}")
-        field = self.field if self._scalars.involution is None else self.field.prime_field
-        if field.degree != len(self._scalars.prime_basis):
-            raise UndecidedError(
-                "an algebra of Hermitian derivations is supported only when the involution's "
-                f"fixed field is {field}, but {self.field} has degree {self.field.degree}"
-            )
-        table = self._search.table(verdict.product)
-        table = table.with_values(change_field(table.values, field))
-        return kind.__new__(kind)._fill(table, self._rows, partial(_Basis, sizes=self.tensor.shape))
 
     def __contains__(self, operators: object) -> bool:
         matrices = as_operators(operators, self.tensor.shape, self.field, "operators")
@@ -372,25 +259,3 @@ class DerivationSpace(Typeset):
             f"<derivations of a {shape} tensor for {self.chisel}{within}: "
             f"dimension {self.dimension}, {self.scalar_dimension} scalar>"
         )
-
-
-@dataclass(frozen=True, repr=False)
-class _Basis(Sequence[Operators]):
-    """Operator tuples that stay sparse until they are read."""
-
-    rows: SparseArray
-    sizes: tuple[int, ...]
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def __getitem__(self, key: Any) -> Any:
-        chosen = range(len(self))[key]
-        if isinstance(chosen, range):
-            return tuple(self[number] for number in chosen)
-        return as_tuple(self.rows.rows(chosen, chosen + 1), self.sizes)
-
-    def __repr__(self) -> str:
-        if len(self) * self.rows.shape[1] <= 200:
-            return repr(self[:])
-        return f"<{len(self)} tuples of operators on modes of sizes {format_shape(self.sizes)}>"

@@ -12,7 +12,7 @@ from exactchisel.tensors import Tensor
 def quaternions(a: object = -1, b: object = -1, field: Field = QQ) -> Tensor:
     """Return the algebra with basis 1, i, j, k, where i² = a, j² = b and ij = −ji = k.
 
-    In characteristic 2 this table is commutative, and so is not a quaternion algebra.
+    In characteristic 2, where that table would be commutative, i² + i = a and ji = k + j instead.
 
     >>> ec.gallery.quaternions().contract({0: [0, 0, 1, 0], 1: [0, 1, 0, 0]})  # ji
     [0, 0, 0, -1]
@@ -23,7 +23,7 @@ def quaternions(a: object = -1, b: object = -1, field: Field = QQ) -> Tensor:
 def octonions(field: Field = QQ) -> Tensor:
     """Return Cayley's octonions, with basis 1, i, j, k, ℓ, iℓ, jℓ, kℓ and ℓ² = −1.
 
-    In characteristic 2 this table is commutative, and so is not an octonion algebra.
+    They are the double of `quaternions`, so in characteristic 2 they have i² + i = 1.
 
     >>> ec.gallery.octonions()
     <8×8×8 tensor over QQ with 64 nonzero entries>
@@ -56,21 +56,23 @@ def albert_algebra(field: Field = QQ) -> Tensor:
 
 def _cayley_dickson(field: Field, squares: dict[str, object]) -> Array:
     """Double the field once for each square γ, by (p, q)(r, s) = (pr + γs̄q, sp + qr̄)."""
-    table = Array.from_integers(field, [[[1]]])
+    table, bar = Array.from_integers(field, [[[1]]]), Array.identity(field, 1)
     for name, value in squares.items():
         try:
             square = field(value)
         except (TypeError, ValueError) as error:
             raise type(error)(f"{name}: {error}") from None
+        if field.characteristic == 2 and len(table) == 1:  # the first step must be separable
+            table = Array.from_scalars(field, [1, 0, 0, 1, 0, 1, square, 1]).reshape(2, 2, 2)
+            bar = Array.from_integers(field, [[1, 1], [0, 1]])
+            continue
         if not square:
             raise ValueError(f"{name} must not be zero in {field}")
         size, opposite = len(table), table.transpose(1, 0, 2)
-        bar = Array.from_integers(field, [[1]] + [[-1]] * (size - 1))  # conjugates mode 1
         zero = Array.zeros(field, size, size, size)
         pr, ps = concatenate([table, zero], 2), concatenate([zero, opposite], 2)
-        qr, qs = (
-            concatenate([zero, table * bar], 2),
-            concatenate([opposite * bar * square, zero], 2),
-        )
+        qr = concatenate([zero, table.contract(1, bar)], 2)
+        qs = concatenate([opposite.contract(1, bar) * square, zero], 2)
         table = stack([concatenate([pr, ps], 1), concatenate([qr, qs], 1)]).reshape(*[2 * size] * 3)
+        bar = (-Array.identity(field, 2 * size)).updated(np.s_[:size, :size], bar)
     return table
