@@ -3,7 +3,7 @@
 The names listed here are the public interface; `docs/api.md` describes them.
 """
 
-from exactchisel import algebras, approximate, gallery
+from exactchisel import algebras, approximate, gallery, restrictions
 from exactchisel.arithmetic.elements import FieldElement
 from exactchisel.arithmetic.fields import GF, QQ, CyclotomicField, Field, NumberField
 from exactchisel.arithmetic.matrices import Matrix
@@ -19,7 +19,6 @@ from exactchisel.decomposition.supplied import (
     derivation_from_blocks,
     jordan_chevalley,
 )
-from exactchisel.derivation import restrictions
 from exactchisel.derivation.galois import (
     annihilator,
     closure,

@@ -105,6 +105,7 @@ def test_classify(run):
 
 def test_closure(run):
     assert json.loads(run("closure ghz.txt --json").out)["is_closed"] is True
+    assert json.loads(run("closure ghz.txt --within skew --json").out)["is_closed"] is False
     # The zero tensor satisfies every equation.
     Path("zero.txt").write_text("2 2 2 0\n")
     document = json.loads(run("closure zero.txt --json").out)

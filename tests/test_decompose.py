@@ -75,6 +75,17 @@ def test_matrix_multiplication_splits_into_lines(field, sides):
     assert len(result.deltas) == 1 or field != ec.QQ
 
 
+@pytest.mark.parametrize("inverted", [1, 2, 3])
+@pytest.mark.parametrize(
+    "tensor", [gallery.matrix_multiplication(3, 3, 3), gallery.simple_lie_algebra("A2")], ids=repr
+)
+def test_scrambles_with_denominators_split_too(tensor, inverted):
+    """With one inverse this is an algebra in a new basis."""
+    change = ec.Matrix(hidden(ec.Tensor(np.eye(tensor.shape[0], dtype=int))).tolist())
+    matrices = [change] * (3 - inverted) + [change.inverse().transpose()] * inverted
+    assert ec.decompose(tensor.transform(matrices)).pattern == ec.decompose(tensor).pattern
+
+
 def factor_sizes(degree, order):
     """The degrees of the prime-power factors of xᵈ − 1, from cyclotomic cosets."""
     if order is None:

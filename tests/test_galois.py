@@ -36,15 +36,20 @@ def test_closure_laws(seed):
 
 @pytest.mark.parametrize("chisel", ["centroid", "universal", [1, 1, 0], [1, 0, 1], [0, 1, 1]])
 def test_the_papers_chisels_are_closed_for_matrix_multiplication(chisel):
-    assert ec.is_closed(gallery.matrix_multiplication(2, 3, 2), chisel)
+    tensor = gallery.matrix_multiplication(2, 3, 2)
+    der = free(tensor, chisel)
+    assert ec.is_closed(tensor, chisel)
+    assert ec.annihilator(tensor, der) == der.chisel
 
 
-def test_a_chisel_that_is_not_closed():
-    """The first row kills D₀, so the second is no better than a Tucker row with D₁ + D₂."""
-    tensor = gallery.random_tensor((3, 3, 3))
-    assert ec.is_closed(tensor, [[1, 0, 0], [0, 1, 1]])
-    # A 3×1×1 tensor has a radical on mode 0 only, and this chisel leaves just operators into it.
-    assert ec.closure(ec.Tensor([[0, 0], [0, 0]]), [1, 1]) == ec.Chisel.tucker(2)
+def test_chisels_that_are_not_closed():
+    zero = ec.Tensor([[0, 0], [0, 0]])
+    assert ec.closure(zero, [1, 1]) == ec.Chisel.tucker(2)
+    assert not ec.is_closed(zero, [1, 1])
+    # A random tensor has only scalar derivations, and a skew scalar is zero.
+    tensor, within = gallery.random_tensor((3, 3, 3)), ec.restrictions.skew(0)
+    assert ec.closure(tensor, "universal", within) == ec.Chisel([[1, 0, 0], [0, 1, 1]])
+    assert not ec.is_closed(tensor, "universal", within)
 
 
 def test_the_order_reverses_only_with_free_operators():

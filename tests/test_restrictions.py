@@ -4,7 +4,7 @@ import pytest
 
 import exactchisel as ec
 from exactchisel import gallery
-from exactchisel.derivation.restrictions import (
+from exactchisel.restrictions import (
     diagonal,
     hermitian,
     scalar,

@@ -227,13 +227,15 @@ class Array:
 
     def __mul__(self, other: Array | Scalar) -> Array:
         """Multiply entry by entry."""
-        small, large = sorted([self, self._operand(other)], key=lambda array: array.size)
+        small, large = sorted([self, self._operand(other)], key=lambda x: (x.size, x.ndim))
         field = self.field
         if small.lies_in_prime_field():
             factors = small.numerators[..., :1]
             product = integers.multiply(large.numerators, factors, field.characteristic)
             return Array(field, product, small.denominator * large.denominator)
         matrices, coordinates = small.multiplication_matrices(), large.coefficients()
+        if small.ndim == 0:
+            return (coordinates @ matrices).assemble(field)
         terms = (coordinates[..., i, None] * matrices[..., i, :] for i in range(field.degree))
         return sum(terms, next(terms)).assemble(field)
 

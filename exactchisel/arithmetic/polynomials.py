@@ -125,15 +125,7 @@ class Polynomial:
 
     def factor(self) -> list[tuple[Polynomial, int]]:
         """Return the monic irreducible factors with multiplicities, by rising degree."""
-        if self.degree <= 1:
-            return [(self.monic(), 1)] * max(self.degree, 0)
-        if self.field.characteristic or self.field.degree == 1:
-            pairs = self._to_flint().factor()[1]
-            factors = [(self._from_flint(f / f.leading_coefficient()), e) for f, e in pairs]
-        else:
-            squarefree = (self // self.gcd(self.derivative())).monic()
-            factors = [(f, self._multiplicity(f)) for f in _factor_by_norms(squarefree)]
-        return sorted(factors, key=lambda pair: pair[0].sort_key())
+        return list(_factors(self))
 
     def sort_key(self) -> tuple[int, int, list[int]]:
         """Order polynomials by degree, and then with small coefficients first."""
@@ -162,6 +154,21 @@ class Polynomial:
         else:
             rows = [[int(c) for c in element.to_list()] for element in polynomial.coeffs()]
         return Polynomial(Array.from_coefficients(self.field, rows))
+
+
+@lru_cache(maxsize=256)  # the modes of a derivation often share their polynomial
+def _factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
+    field = polynomial.field
+    if polynomial.degree <= 1:
+        return [(polynomial.monic(), 1)] * max(polynomial.degree, 0)
+    if field.characteristic or field.degree == 1:
+        pairs = polynomial._to_flint().factor()[1]
+        factors = [(polynomial._from_flint(f / f.leading_coefficient()), e) for f, e in pairs]
+    else:
+        repeated = polynomial.gcd(polynomial.derivative())
+        distinct = _factor_by_norms((polynomial // repeated).monic())
+        factors = [(f, 1 + repeated._multiplicity(f)) for f in distinct]
+    return sorted(factors, key=lambda pair: pair[0].sort_key())
 
 
 @lru_cache(maxsize=64)
@@ -194,8 +201,10 @@ def _factor_by_norms(polynomial: Polynomial) -> list[Polynomial]:
     """Factor a monic squarefree polynomial over a number field, by Trager's method."""
     field = polynomial.field
     shift, norm = separating_shift(polynomial)
+    if len(rational_factors := norm.factor()) == 1:
+        return [polynomial]
     remaining, factors = polynomial.shifted(-shift), []
-    for rational, _ in norm.factor()[:-1]:
+    for rational, _ in rational_factors[:-1]:
         factors.append(remaining.gcd(Polynomial(rational.coefficients.extend(field))))
         remaining //= factors[-1]
     return [factor.shifted(shift) for factor in [*factors, remaining]]

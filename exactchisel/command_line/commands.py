@@ -98,9 +98,10 @@ def classify(options: Namespace) -> Answer:
 def closure(options: Namespace) -> Answer:
     tensor = _read_tensor(options)
     chisel = as_chisel(options.chisel, tensor.valence, tensor.field)
-    largest = ec.closure(tensor, chisel, options.seed)
+    largest = ec.closure(tensor, chisel, options.within, options.seed)
     lines = [
         *_problem(tensor, chisel),
+        *[("within", ", ".join(map(str, options.within)))] * bool(options.within),
         ("closure", f"{format_nested(largest.tolist())}, of rank {largest.rank}"),
         ("closed", "yes" if largest == chisel else "no: a larger chisel has the same derivations"),
     ]

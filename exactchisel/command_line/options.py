@@ -89,6 +89,7 @@ def _parser() -> _Parser:
 
     closure = command("closure", "find the largest chisel with the same derivations")
     _add_tensor(closure)
+    _add_within(closure)
     _add_output(closure)
 
     verify = command("verify", "recheck a saved decomposition, without solving anything")

@@ -12,7 +12,12 @@ import numpy as np
 from exactchisel.arithmetic.arrays import Array
 from exactchisel.arithmetic.echelon import echelon, kernel
 from exactchisel.arithmetic.integers import height
-from exactchisel.arithmetic.lattices import primitive, short_in_overlattice, short_vectors
+from exactchisel.arithmetic.lattices import (
+    primitive,
+    short_basis,
+    short_in_overlattice,
+    short_vectors,
+)
 from exactchisel.arithmetic.spectral import characteristic_polynomial, trace_free
 from exactchisel.decomposition.splitting import Splitting
 from exactchisel.derivation.operators import to_rows, to_stacks
@@ -20,6 +25,7 @@ from exactchisel.derivation.operators import to_rows, to_stacks
 QUICK_TRIES = 4
 RANDOM_TRIES = 60
 SHORT_TRIES = 60
+STABILIZER_TRIES = 8
 PAIRED_ELEMENTS = 12
 EXHAUSTIVE_LIMIT = 1024
 
@@ -41,12 +47,13 @@ def thorough_candidates(
     """Yield many elements of a subspace that is known to hold every diagonalizable one."""
     if not rows.field.characteristic:
         rows = _short_elements(splitting, rows)
+        yield from _line_stabilizers(splitting, rows)
         lattices = [x for x in (_enlarged(splitting, rows), rows) if len(x)]
         singles = (element for lattice in lattices for element in lattice[:SHORT_TRIES])
         sums = (element for lattice in lattices for element in _sums(lattice[:PAIRED_ELEMENTS]))
         for element in itertools.chain(singles, sums):
             yield element
-            yield from _stabilizer_elements(splitting, rows, element)
+            yield from _kernel_stabilizer(splitting, rows, element)
         rows = lattices[0] if lattices else rows
     yield from _random_elements(splitting, rows, generator, RANDOM_TRIES)
 
@@ -66,12 +73,14 @@ def _enlarged(splitting: Splitting, rows: Array) -> Array:
 
 
 def sample_elements(splitting: Splitting, generator: np.random.Generator) -> Iterator[Array]:
-    """Yield some short elements and some random ones, whose polynomials are typical."""
+    """Yield a basis, a short one in characteristic 0, and some combinations of it."""
     rows = splitting.centralizer
     if not rows.field.characteristic:
         rows = _short_elements(splitting, rows)
-        yield from itertools.chain(rows[: 2 * PAIRED_ELEMENTS], _sums(rows[: PAIRED_ELEMENTS // 2]))
-    yield from _random_elements(splitting, rows, generator, 3 * QUICK_TRIES)
+        yield from rows[:SHORT_TRIES]
+        yield from _sums(rows[: PAIRED_ELEMENTS // 2])
+    yield from _random_elements(splitting, rows, generator, QUICK_TRIES)
+    yield from rows[SHORT_TRIES * (not rows.field.characteristic) :]
 
 
 def _sums(rows: Array) -> Iterator[Array]:
@@ -130,14 +139,34 @@ def seems_commutative(splitting: Splitting, generator: np.random.Generator) -> b
     return all(x @ y == y @ x and x @ z == z @ x for x, y, z in stacks if len(x) > 1)
 
 
-def _stabilizer_elements(splitting: Splitting, rows: Array, element: Array) -> Iterator[Array]:
+def _line_stabilizers(splitting: Splitting, rows: Array) -> Iterator[Array]:
+    """Where a block carries all of gl_n, or as much as sp_n, keeping one line is enough."""
+    for action in to_stacks(rows, splitting.sizes):
+        if action.shape[1] > 1:
+            line = Array.identity(rows.field, action.shape[1])[:1]
+            yield from _stabilizer(rows, action, line)
+
+
+def _kernel_stabilizer(splitting: Splitting, rows: Array, element: Array) -> Iterator[Array]:
     """Follow a nilpotent part to the derivations that keep its kernel, as h in sl₂ keeps e's."""
     actions = to_stacks(rows, splitting.sizes)
     for matrix, action in zip(splitting.on_blocks(element), actions, strict=True):
-        factor = characteristic_polynomial(matrix).factor()[0][0]
-        if len(subspace := kernel(factor(matrix))) < len(matrix):
-            escapes = echelon(subspace).residues((action @ subspace.T).T).coefficients()
-            relations = kernel(escapes.flattening().T).extend(rows.field)
-            stabilizer = short_vectors(relations @ rows)
-            yield from stabilizer[: 4 * QUICK_TRIES]
+        factor, exponent = characteristic_polynomial(matrix).factor()[0]
+        if exponent > 1 and len(subspace := kernel(factor(matrix))) < len(matrix):
+            yield from _stabilizer(rows, action, subspace)
             return
+
+
+def _stabilizer(rows: Array, action: Array, subspace: Array) -> Array:
+    """Return a few short elements that keep a subspace of one block, and are not scalar there."""
+    escapes = echelon(subspace).residues((action @ subspace.T).T).coefficients()
+    relations = kernel(escapes.flattening().T).extend(rows.field)
+    if trace_free(relations @ action).is_zero():
+        return rows[:0]
+    relations = short_basis(relations)
+    return (
+        relations[trace_free(relations @ action).flattening().support().any(axis=1)][
+            :STABILIZER_TRIES
+        ]
+        @ rows
+    )

@@ -22,6 +22,8 @@ from exactchisel.decomposition.splitting import Splitting
 from exactchisel.derivation.operators import to_rows
 from exactchisel.resources import progress
 
+CHOICES = 4  # polynomials to compare on each block
+
 
 @dataclass(frozen=True)
 class Obstruction:
@@ -94,11 +96,14 @@ def _obstructions(splitting: Splitting, generator: np.random.Generator) -> tuple
     there is a choice, and the lowest degree is the smallest step: ℚ(i) for the quaternions.
     """
     found: list[list[Obstruction]] = [[] for _ in splitting.blocks]
+    is_commutative = seems_commutative(splitting, generator)
+    sign = -1 if is_commutative else 1
+    enough = CHOICES if is_commutative else 10 * CHOICES
     for element in sample_elements(splitting, generator):
-        for choices, factor in zip(found, _factors(splitting, element), strict=True):
-            if factor.degree > 1:
-                choices.append(Obstruction(element, factor))
-    sign = -1 if seems_commutative(splitting, generator) else 1
+        for choices, matrix in zip(found, splitting.on_blocks(element), strict=True):
+            if len(matrix) > 1 and len(choices) < enough:
+                factor = characteristic_polynomial(matrix).factor()[-1][0]
+                choices += [Obstruction(element, factor)] * (factor.degree > 1)
 
     def preference(obstruction: Obstruction) -> tuple[object, ...]:
         return sign * obstruction.polynomial.degree, obstruction.polynomial.sort_key()

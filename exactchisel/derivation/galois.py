@@ -14,7 +14,8 @@ from exactchisel.arithmetic.echelon import kernel
 from exactchisel.arithmetic.sparse import SparseArray, concatenate_sparse
 from exactchisel.chisels.chisel import Chisel, as_chisel
 from exactchisel.derivation.operators import as_operators, as_row, as_rows, to_sparse_stacks
-from exactchisel.derivation.space import DerivationSpace, derivations, solve_space
+from exactchisel.derivation.restrictions import as_restrictions
+from exactchisel.derivation.space import DerivationSpace, solve_space
 from exactchisel.resources import progress
 from exactchisel.tensors import Tensor, as_tensor
 
@@ -43,32 +44,44 @@ def annihilator(tensor: Tensor, operators: OperatorSet) -> Chisel:
     return _annihilating(tensor, rows, Array.identity(tensor.field, tensor.valence), least_rank=0)
 
 
-def closure(tensor: Tensor, chisel: object = "universal", seed: int = 0) -> Chisel:
-    """Return ⌈C⌉_Γ = L(Γ, Der(C,Γ)): the largest chisel with the same derivations as C.
+def closure(
+    tensor: Tensor, chisel: object = "universal", within: object = None, seed: int = 0
+) -> Chisel:
+    """Return ⌈C⌉_Γ = L(Γ, Der_Ω(C,Γ)): the largest chisel with the same derivations as C.
+
+    Without restrictions, every chisel is closed for a nonzero tensor: the scalar derivations are
+    the kernel of C, and only C's own rows vanish on that. With restrictions it need not be.
 
     Examples
     --------
-    A random tensor has only scalar adjoints, so the adjoint chisel is closed for it:
-
-    >>> ec.closure(ec.gallery.random_tensor((3, 3, 3)), [1, -1, 0])
-    Chisel([[1, -1, 0]], QQ)
+    >>> T = ec.Tensor([[1, 0], [0, 1]])
+    >>> ec.closure(T, [1, -1])
+    Chisel([[1, -1]], QQ)
+    >>> ec.closure(T, [1, -1], within=[ec.restrictions.symmetric(0), ec.restrictions.skew(1)])
+    Chisel([[1, 0], [0, 1]], QQ)
     """
-    der = derivations(tensor, chisel, seed=seed)
-    # A free operator may be the identity, which no row can use unless Γ is zero.
-    modes = der.chisel.engaged_modes if tensor.nonzero_count else range(tensor.valence)
-    rows = Array.identity(tensor.field, tensor.valence)[list(modes)]
-    return _annihilating(tensor, der._rows, rows, least_rank=der.chisel.rank)
+    tensor, generator = as_tensor(tensor), as_generator(seed)
+    chisel = as_chisel(chisel, tensor.valence, tensor.field)
+    restrictions = as_restrictions(within, tensor.shape, tensor.field)
+    everything = Array.identity(tensor.field, tensor.valence)
+    if not restrictions:
+        return Chisel._spanned_by(chisel._reduced if tensor.nonzero_count else everything)
+    der = solve_space(tensor, chisel, restrictions, generator, is_free=True)
+    return _annihilating(tensor, der._rows, everything, least_rank=chisel.rank)
 
 
-def is_closed(tensor: Tensor, chisel: object = "universal", seed: int = 0) -> bool:
-    """Tell whether C is its own closure for this tensor.
+def is_closed(
+    tensor: Tensor, chisel: object = "universal", within: object = None, seed: int = 0
+) -> bool:
+    """Tell whether C is its own `closure` for this tensor.
 
     Examples
     --------
-    >>> ec.is_closed(ec.gallery.matrix_multiplication(2, 2, 2), "centroid")
-    True
+    >>> T = ec.gallery.matrix_multiplication(2, 2, 2)
+    >>> ec.is_closed(T, "centroid"), ec.is_closed(T, "centroid", within="skew")
+    (True, False)
     """
-    return closure(tensor, chisel, seed) == as_chisel(chisel, tensor.valence, tensor.field)
+    return closure(tensor, chisel, within, seed) == as_chisel(chisel, tensor.valence, tensor.field)
 
 
 def operator_closure(tensor: Tensor, operators: OperatorSet, seed: int = 0) -> DerivationSpace:

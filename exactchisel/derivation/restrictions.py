@@ -1,12 +1,4 @@
-"""Subspaces Ω of operator tuples, for the `within` argument (section 8.4 of the paper).
-
-Pass one restriction, or a list for their intersection. A restriction that names no modes applies
-to all, and its name alone will do: ``within="symmetric"``.
-
->>> T = ec.Tensor([[1, 0], [0, 1]])
->>> ec.derivations(T, within=[ec.restrictions.skew(0), ec.restrictions.tied(0, 1)]).dimension
-1
-"""
+"""Subspaces Ω of operator tuples, and the intersection of a derivation space with one."""
 
 from __future__ import annotations
 
@@ -23,8 +15,6 @@ from exactchisel.arithmetic.matrices import Matrix
 from exactchisel.arithmetic.sparse import SparseArray, concatenate_sparse
 from exactchisel.arithmetic.sparse_echelon import residues, sparse_row_space
 from exactchisel.derivation.operators import Operators, as_rows, to_sparse_rows, to_sparse_stacks
-
-__all__ = ["Restriction", "diagonal", "hermitian", "scalar", "skew", "span", "symmetric", "tied"]
 
 ON_EACH_MODE = ("symmetric", "skew", "hermitian", "diagonal", "scalar")
 BETWEEN_MODES = ("tied", "transposed")

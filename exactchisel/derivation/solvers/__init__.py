@@ -2,5 +2,5 @@
 
 Here a tensor has one axis for each engaged mode and then one *passive* axis, into which the
 unengaged modes are merged. No engaged mode has a radical. The chisel is a reduced matrix with a
-column for each engaged mode. `docs/solvers.md` explains the methods and why they give proofs.
+column for each engaged mode. `docs/methods.md` explains the methods and why they give proofs.
 """
