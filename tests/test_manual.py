@@ -1,0 +1,64 @@
+"""The manual, the notebook and the layers stay in step with the code."""
+
+import ast
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import exactchisel as ec
+from exactchisel.command_line import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def read(path):
+    return path.read_text(encoding="utf-8")
+
+
+def test_the_api_page_lists_every_public_name():
+    listed = set(re.findall(r"`(\w+)", read(ROOT / "docs/api.md")))
+    for module in (ec, ec.algebras, ec.approximate, ec.gallery, ec.restrictions):
+        assert set(module.__all__) <= listed
+    for kind in (ec.Tensor, ec.Matrix, ec.Chisel, ec.SparsityPattern, ec.Decomposition):
+        assert {name for name in dir(kind) if not name.startswith("_")} <= listed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\(([\w./-]*)(?:#([\w-]+))?\)", read(page)):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", read(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in titles]
+
+
+def test_the_readme_command_prints_the_readme_report(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT)
+    (arguments,) = re.findall(r"&& exactchisel (.*)", read(PAGES[0]))
+    assert main(arguments.split()) == 0
+    report = capsys.readouterr().out
+    assert "5 blocks of size 1" in report
+    assert report in read(PAGES[0])
+
+
+def test_the_notebook_runs():
+    names = {}
+    for cell in json.loads(read(ROOT / "examples/group_algebras.ipynb"))["cells"]:
+        if cell["cell_type"] == "code":
+            exec("".join(cell["source"]), names)
+    assert names["whole"].block_sizes[0] == (1, 1, 1, 1, 4)
+
+
+def test_imports_point_only_up_the_layers():
+    rows = re.findall(r"^\| (\d) \| (.*?) \|", read(ROOT / "docs/architecture.md"), re.MULTILINE)
+    layers = {name: int(n) for n, names in rows for name in re.findall(r"`(\w+)`", names)}
+    for path in (ROOT / "exactchisel").rglob("*.py"):
+        own = path.relative_to(ROOT).parts[1].removesuffix(".py")
+        assert own == "arithmetic" or not re.search(r"(import|from) flint", read(path)), path
+        for node in ast.parse(read(path)).body if own in layers else ():
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("exactchisel."):
+                assert layers[node.module.split(".")[1]] <= layers[own], (path, node.module)
