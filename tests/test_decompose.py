@@ -226,6 +226,16 @@ def test_a_hidden_surface_comes_back_smooth(field):
         assert {np.gcd.reduce(np.array(column, dtype=object)) for column in columns} == {1}
 
 
+def test_the_order_of_blocks_is_unique_up_to_reversing_every_mode():
+    sizes = [[1, 1, 1, 2], [1, 2, 1, 1], [1, 1, 2, 1, 1, 1, 1]]
+    delta = [range(4), range(4), range(-6, 1)]
+    reverse = [[-value for value in values] for values in delta]
+    patterns = [ec.SparsityPattern("universal", x, block_sizes=sizes) for x in (delta, reverse)]
+    assert patterns[0] == patterns[1]
+    found = ec.decompose(hidden(gallery.planted(patterns[0]))).block_sizes
+    assert list(map(list, found)) in (sizes, [each[::-1] for each in sizes])
+
+
 @pytest.mark.parametrize("field", [ec.QQ, ec.GF(32003)], ids=repr)
 def test_the_papers_planted_families(field):
     shapes = [(3, 4, 4), (4, 4, 5), (5, 3, 4)]

@@ -14,7 +14,7 @@ import numpy as np
 
 from exactchisel.arithmetic.arrays import Array, concatenate
 from exactchisel.arithmetic.echelon import Echelon, kernel
-from exactchisel.arithmetic.fields import QQ
+from exactchisel.arithmetic.fields import QQ, Field
 from exactchisel.arithmetic.spectral import (
     characteristic_polynomial,
     invariant_span,
@@ -42,6 +42,26 @@ class Proof(Enum):
         "rational eigenvalues has only one on each block"
     )
     EXHAUSTED = "all of them were tried"
+
+
+def verdict(proof: Proof | None, field: Field, is_trivial: bool) -> str:
+    """Say in a sentence what is proved, and what is not."""
+    if not is_trivial:
+        if proof is None:
+            return f"No finer split was found over {field}, but one may exist."
+        if proof is Proof.LINES:
+            return f"Proved finest: {proof.value}."
+        subject = "of the derivations that preserve the blocks"
+        return f"Proved finest over {field}: {subject}, {proof.value}."
+    if proof in (Proof.LINES, Proof.SCALAR):
+        return "Proved to have no pattern: there are only scalar derivations."
+    if proof is Proof.NILPOTENT:
+        return "Proved to have no pattern: beyond the scalars there are only nilpotent derivations."
+    if proof is None:
+        return (
+            f"No split was found over {field}, but one may exist: some derivations are not scalar."
+        )
+    return f"Proved to have no split over {field}: of the derivations, {proof.value}."
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,6 @@
 """Line 3 of Algorithm 1: put the eigenspaces in order, with readable bases and eigenvalues."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,12 +9,13 @@ from exactchisel.arithmetic.echelon import inverse, row_space
 from exactchisel.arithmetic.integers import Integers, label_rows
 from exactchisel.arithmetic.lattices import primitive
 from exactchisel.arithmetic.matrices import Matrix
-from exactchisel.chisels.chisel import Chisel
 from exactchisel.chisels.hypergraphs import Hypergraph
 from exactchisel.chisels.patterns import chisel_terms, count_zero_sums, list_zero_sums
 from exactchisel.decomposition.deltas import arrange, integer_grading
 from exactchisel.decomposition.eigenspaces import Eigenspaces
+from exactchisel.decomposition.maximality import Proof, verdict
 from exactchisel.decomposition.result import Decomposition
+from exactchisel.decomposition.search import Problem, Search
 from exactchisel.decomposition.splitting import Block
 from exactchisel.derivation.restrictions import BETWEEN_MODES, Restriction
 from exactchisel.tensors import Tensor
@@ -23,16 +23,9 @@ from exactchisel.tensors import Tensor
 INVARIANT_ORDER_LIMIT = 5 * 10**7  # tuples times blocks, which bounds the time to rank the blocks
 
 
-def ordered_decomposition(
-    tensor: Tensor,
-    chisel: Chisel,
-    restrictions: tuple[Restriction, ...],
-    found: Eigenspaces,
-    reason: str,
-    generator: np.random.Generator,
-) -> Decomposition:
+def ordered_decomposition(problem: Problem, search: Search, found: Eigenspaces) -> Decomposition:
     """Return the decomposition into these eigenspaces."""
-    found = _in_invariant_order(found)
+    tensor, restrictions, found = problem.tensor, problem.restrictions, _in_invariant_order(found)
     weights, field = found.weights, found.weights.rows.field
     tensor = tensor if tensor.field == field else tensor.over(field)
     # A reduced basis depends on the subspace alone, so tied modes get the same one.
@@ -43,24 +36,26 @@ def ordered_decomposition(
     if field.characteristic and len(blocks) > tensor.valence:
         is_tied = any(item.kind in BETWEEN_MODES for item in restrictions)
         grading = integer_grading(weights, _nonzero_blocks(tensor, blocks), is_tied)
-    order, deltas = arrange(weights, grading, sizes.tolist(), found.is_radical, generator)
+    order, deltas = arrange(weights, grading, sizes.tolist(), found.is_radical, problem.generator)
 
     bases = _with_dual_bases(_join_blocks([blocks[i] for i in order]), restrictions)
     by_mode = [map(tuple, values.tolist()) for values in weights.by_mode(deltas[:, order])]
+    torus = search.torus
+    proof, obstructions = (torus.proof, torus.obstructions) if torus else (Proof.LINES, ())
     return Decomposition(
         source=tensor,
-        chisel=chisel.over(field),
+        chisel=problem.chisel.over(field),
         bases=tuple(map(Matrix, bases)),
         block_sizes=tuple(
             tuple(sizes[order][weights.modes == a].tolist()) for a in range(len(bases))
         ),
         deltas=tuple(zip(*by_mode, strict=True)),
         within=restrictions,
-        derivation_dimension=found.derivation_dimension,
+        derivation_dimension=search.derivation_dimension,
         scalar_dimension=len(weights.scalar_rows),
-        is_proved_finest=found.proof is not None,
-        reason=reason,
-        obstructions=found.obstructions,
+        is_proved_finest=proof is not None,
+        reason=verdict(proof, field, is_trivial=len(blocks) == tensor.valence),
+        obstructions=tuple(str(each.polynomial) for each in obstructions),
     )
 
 
@@ -75,13 +70,7 @@ def _in_invariant_order(found: Eigenspaces) -> Eigenspaces:
     if count_zero_sums(terms) * len(sizes) <= INVARIANT_ORDER_LIMIT:
         edges = list_zero_sums(terms) + np.searchsorted(weights.modes, range(len(terms)))
         ranks = Hypergraph(edges, labels).invariant_ranks()
-    order = np.lexsort([ranks, labels])
-    return replace(
-        found,
-        blocks=[found.blocks[i] for i in order],
-        is_radical=[found.is_radical[i] for i in order],
-        weights=replace(weights, rows=weights.rows[:, order]),
-    )
+    return found.reordered(np.lexsort([ranks, labels]))
 
 
 def _join_blocks(blocks: Sequence[Block]) -> list[Array]:

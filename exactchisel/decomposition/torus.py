@@ -1,4 +1,4 @@
-"""Line 1 of Algorithm 1: a maximal split torus, over the given field or an extension."""
+"""The splitting loop: a maximal split torus, over the given field or an extension."""
 
 import itertools
 from collections.abc import Iterable

@@ -9,11 +9,12 @@ from exactchisel.arithmetic.sparse import SparseArray
 from exactchisel.derivation.operators import offsets
 from exactchisel.derivation.solvers.dense import solve_dense
 from exactchisel.derivation.solvers.sketch import count_unknowns, sketch_widths
-from exactchisel.derivation.solvers.sparse import sparse_memory, sparse_system
+from exactchisel.derivation.solvers.sparse import count_terms, sparse_memory, sparse_system
 from exactchisel.derivation.solvers.whole import solve_whole
 from exactchisel.resources import memory_limit, require_memory
 
 SMALL_SYSTEM = 48  # with so few unknowns, the other methods' overheads exceed the whole solve
+TERMS_PER_ENTRY = 6  # past this, just listing the sparse equations costs more than a dense solve
 SMALL_COMPONENT = 1000  # eliminating this many unknowns takes a fraction of a second
 
 
@@ -26,7 +27,8 @@ def solve_core(
     if isinstance(tensor, SparseArray):
         estimate = sparse_memory(tensor, chisel)
         require_memory(min(estimate, dense_memory), "solving for these derivations")
-        if estimate <= memory_limit():
+        is_crowded = count_terms(tensor, chisel) > TERMS_PER_ENTRY * size
+        if estimate <= memory_limit() and not (is_crowded and dense_memory <= memory_limit()):
             # A grading keeps the components small. Without one, a sketch is the smaller system.
             system = sparse_system(tensor, chisel)
             sketch_size = count_unknowns(tensor.shape, *sketch_widths(tensor.shape))
