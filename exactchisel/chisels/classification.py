@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from exactchisel.arithmetic.fields import Field
+from exactchisel.arithmetic.matrices import format_nested
 from exactchisel.arithmetic.scalars import Rows, Scalars, selected
 from exactchisel.chisels import names
 from exactchisel.chisels.canonical import canonical_order, normal_form, summands
@@ -17,7 +18,6 @@ from exactchisel.chisels.equivalence import (
     as_flag,
     common_scalars,
     equivalence_along,
-    format_values,
 )
 from exactchisel.resources import TooLargeError
 
@@ -159,12 +159,12 @@ class ChiselClass:
         return "\n".join([title + generic, *lines])
 
     def _report(self) -> list[tuple[str, str]]:
-        lines = [("canonical form", format_values(self.chisel.tolist() or [[0] * self.valence]))]
-        if ratios := [str(ratio) for ratio in self.cross_ratios]:
+        lines = [("canonical form", format_nested(self.chisel.tolist() or [[0] * self.valence]))]
+        if ratios := list(map(format_nested, self.cross_ratios)):
             others = f"; reordering the modes gives {', '.join(ratios[1:])}" if ratios[1:] else ""
             note = " (without the factor 256)" if self.field.characteristic == 2 else ""
             lines += [("cross-ratio", ratios[0] + others)]
-            lines += [("j-invariant", f"{self.j_invariant}{note}")]
+            lines += [("j-invariant", format_nested(self.j_invariant) + note)]
         for label, describe in ("degenerates", self._cases), ("reached by MCΣ", self._steps):
             try:
                 texts = describe()
@@ -183,8 +183,8 @@ class ChiselClass:
             return []
         witness = self.equivalence
         steps = [
-            f"M = {format_values(witness.matrix.tolist())}",
-            f"Σ = diag({format_values(witness.scaling)[1:-1]})",
+            f"M = {format_nested(witness.matrix.tolist())}",
+            f"Σ = diag({format_nested(witness.scaling)[1:-1]})",
         ]
         if witness.permutation != tuple(range(self.valence)):
             steps.append(f"then the modes in the order {witness.permutation}")

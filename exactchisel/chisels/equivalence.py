@@ -13,7 +13,7 @@ from exactchisel.arguments import as_list, brief
 from exactchisel.arithmetic.arrays import Array
 from exactchisel.arithmetic.conversion import as_array
 from exactchisel.arithmetic.fields import Field
-from exactchisel.arithmetic.matrices import Matrix, as_matrix
+from exactchisel.arithmetic.matrices import Matrix, as_matrix, format_nested
 from exactchisel.arithmetic.scalars import Rows, Scalars, row_reduced, scalars_of, selected
 from exactchisel.chisels.canonical import canonical_order, form_key, normal_form, summands
 from exactchisel.chisels.chisel import Chisel, common_field, parameters_error, parse_chisel
@@ -132,14 +132,8 @@ class ChiselEquivalence:
     def __repr__(self) -> str:
         return (
             f"<equivalence of chisels over {self.source.field}: scaling "
-            f"{format_values(self.scaling)}, permutation {self.permutation}>"
+            f"{format_nested(self.scaling)}, permutation {self.permutation}>"
         )
-
-
-def format_values(values: Sequence[Any]) -> str:
-    """Write nested sequences of scalars, which may be SymPy expressions."""
-    parts = [format_values(x) if isinstance(x, list | tuple) else str(x) for x in values]
-    return f"[{', '.join(parts)}]"
 
 
 def _reducer(rows: Rows, scalars: Scalars) -> Rows:
