@@ -318,6 +318,7 @@ def test_the_zero_chisel():
 def test_classes_and_witnesses_are_values():
     found = family("1/5").classify()
     assert "j-invariant     148176/25" in str(found)  # 256·21³/400
+    assert "0" * 5000 in str(family(10**5000).classify())  # more digits than str(int) allows
     assert {found, pickle.loads(pickle.dumps(found)), family(-4).classify()} == {found}
     assert pickle.loads(pickle.dumps(found.equivalence)) == found.equivalence
     assert found != family(5).classify(permute_modes=False)

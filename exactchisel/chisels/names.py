@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from exactchisel.arithmetic.matrices import format_nested
 from exactchisel.arithmetic.scalars import Scalars, selected
 from exactchisel.chisels.canonical import Summand
 
@@ -44,7 +45,7 @@ def _summand_name(part: Summand, valence: int, permute_modes: bool, scalars: Sca
     if size > 4:
         return f"indecomposable [{size},{rank}]"
     if (ratio := cross_ratio(part, scalars)) is not None:
-        return f"cross-ratio C({scalars.lower(ratio)})"
+        return f"cross-ratio C({format_nested(scalars.lower(ratio))})"
     if permute_modes:
         return "doubled centroid"
     pairs = [(i, j) for j in range(size) for i in range(j)]
