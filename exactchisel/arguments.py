@@ -29,6 +29,13 @@ def as_integer(value: Any, name: str, minimum: int | None = None) -> int:
     return integer
 
 
+def as_flag(value: object, name: str) -> bool:
+    """Return an argument that must be True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {brief(value)}")
+    return bool(value)
+
+
 def as_list(values: Any, name: str) -> list[Any]:
     """Return a sequence argument as a list."""
     if isinstance(values, str | bytes) or not isinstance(values, Iterable):

@@ -12,7 +12,7 @@ from exactchisel.approximate.blocks import RESOLUTION, Block, Splitting, pattern
 from exactchisel.approximate.floats import Floats, as_float_chisel, as_floats, flattening, transform
 from exactchisel.approximate.result import ApproximateDecomposition
 from exactchisel.approximate.system import Spectrum, System
-from exactchisel.arguments import as_generator, as_valence, brief
+from exactchisel.arguments import as_flag, as_generator, as_valence, brief
 from exactchisel.resources import require_memory
 
 LARGEST_TOLERANCE = 1e-3  # the default lies between these two
@@ -57,8 +57,7 @@ def decompose(
     source = as_floats(array, "array")
     rows = as_float_chisel(chisel, as_valence(source.ndim, "the number of modes of array"))
     tolerance, generator = _as_tolerance(tolerance), as_generator(seed)
-    if not isinstance(symmetric, bool | np.bool_):
-        raise TypeError(f"symmetric must be True or False, got {brief(symmetric)}")
+    symmetric = as_flag(symmetric, "symmetric")
     require_memory(200 * sum(size**2 for size in source.shape), "the operators on these modes")
     source = source.astype(np.result_type(source, rows))
     unit = (source.view(float) / abs(source.view(float)).max()).view(source.dtype)

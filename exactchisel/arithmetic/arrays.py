@@ -327,11 +327,16 @@ def diagonal_matrix(entries: Array) -> Array:
     return zeros.updated((indices, indices), entries)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def multiplication_table(field: Field) -> Array:
     """Return the coordinates of aⁱ·aʲ over the prime field, for the generator a."""
-    powers = [field(1)]
-    for _ in range(2 * field.degree - 2):
-        powers.append(powers[-1] * field.generator)
     exponents = np.arange(field.degree)
-    return Array.from_scalars(field, powers).coefficients()[exponents[:, None] + exponents]
+    return powers_of(field.generator, 2 * field.degree - 1)[exponents[:, None] + exponents]
+
+
+def powers_of(element: FieldElement, count: int) -> Array:
+    """Return the coordinates of 1, x, x², … over the prime field, as rows."""
+    powers = [element.field(1)]
+    for _ in range(count - 1):
+        powers.append(powers[-1] * element)
+    return Array.from_scalars(element.field, powers).coefficients()

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import flint
 
 from exactchisel.arithmetic import integers
-from exactchisel.arithmetic.arrays import Array
+from exactchisel.arithmetic.arrays import Array, powers_of
 from exactchisel.arithmetic.elements import FieldElement, into_prime_field, to_flint_polynomial
 from exactchisel.arithmetic.fields import Field
 from exactchisel.arithmetic.polynomials import Polynomial
@@ -31,8 +33,12 @@ class Homomorphism:
         coordinates = _change_prime_field(array.coefficients(), target.prime_field)
         if self.source.degree == 1:
             return coordinates[..., 0].extend(target)
-        powers = Array.from_scalars(target, [self.image**i for i in range(self.source.degree)])
-        return (coordinates @ powers.coefficients()).assemble(target)
+        return (coordinates @ self.matrix).assemble(target)
+
+    @cached_property
+    def matrix(self) -> Array:
+        """The coordinates of the images of 1, a, a², … as rows."""
+        return powers_of(self.image, self.source.degree)
 
     def is_complex_conjugation(self) -> bool:
         """Tell whether an automorphism of a number field conjugates it, as it lies in ℂ."""
@@ -85,6 +91,7 @@ def change_field(array: Array, field: Field) -> Array:
     return standard_embedding(source, field)(array)
 
 
+@lru_cache(maxsize=64)
 def complex_roots(field: Field, precision: int = 128) -> list[Any]:
     """Return disjoint balls around the roots of a number field's modulus, in a fixed order."""
     polynomial = to_flint_polynomial(field.modulus, 0).numer()
@@ -109,18 +116,32 @@ def _midpoint(ball: Any) -> Fraction:
     return int(mantissa) * Fraction(2) ** int(exponent)
 
 
-def root_position(element: FieldElement, source: Field, root: int) -> int:
-    """Tell which root of the source's modulus an element is, given its own field's root."""
-    precision = 256
-    while True:
+def _values(element: FieldElement, root: int) -> Iterator[tuple[Any, int]]:
+    """Yield ever smaller balls around an element's value at one root, with their precision."""
+    for doublings in itertools.count():
+        precision = 256 << doublings
         generator = complex_roots(element.field, precision)[root]
         with flint.ctx.workprec(precision):
             value = flint.acb(0)
             for c in reversed(element.coefficients):
                 value = value * generator + flint.acb(c.numerator) / c.denominator
-        near = [
-            i for i, ball in enumerate(complex_roots(source, precision)) if ball.overlaps(value)
-        ]
-        if len(near) == 1:
-            return near[0]
-        precision *= 2
+        yield value, precision
+
+
+def root_position(element: FieldElement, source: Field, root: int) -> int:
+    """Tell which root of the source's modulus an element is, given its own field's root."""
+    near = (
+        [i for i, ball in enumerate(complex_roots(source, precision)) if ball.overlaps(value)]
+        for value, precision in _values(element, root)
+    )
+    return next(positions[0] for positions in near if len(positions) == 1)
+
+
+def is_nonnegative_somewhere(vector: Array) -> bool:
+    """Tell whether some embedding of the field in ℝ makes no entry negative."""
+    elements = [vector.field(entry) for entry in vector.tolist() if entry]
+    return any(
+        all(next(x.real > 0 for x, _ in _values(element, i) if x.real != 0) for element in elements)
+        for i, root in enumerate(complex_roots(vector.field))
+        if root.imag.is_zero()
+    )

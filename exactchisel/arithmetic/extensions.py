@@ -1,4 +1,4 @@
-"""Adjoining a root of an irreducible polynomial to a field."""
+"""Splitting fields of irreducible polynomials."""
 
 import itertools
 import math
@@ -7,15 +7,20 @@ from fractions import Fraction
 import flint
 
 from exactchisel.arguments import brief
-from exactchisel.arithmetic.arrays import Array
+from exactchisel.arithmetic.arrays import Array, stack
+from exactchisel.arithmetic.echelon import inverse
+from exactchisel.arithmetic.elements import FieldElement
 from exactchisel.arithmetic.embeddings import (
     Homomorphism,
     change_field,
     embeddings,
     root_position,
+    standard_embedding,
 )
 from exactchisel.arithmetic.fields import GF, CyclotomicField, Field, NumberField
-from exactchisel.arithmetic.polynomials import Polynomial, separating_shift
+from exactchisel.arithmetic.polynomials import Polynomial
+from exactchisel.arithmetic.spectral import krylov
+from exactchisel.arithmetic.trager import separating_shift
 from exactchisel.resources import TooLargeError
 
 MAXIMUM_NUMBER_FIELD_DEGREE = 24
@@ -23,33 +28,62 @@ MAXIMUM_FINITE_FIELD_DEGREE = 64
 FROBENIUS_SAMPLES = 40
 
 
-def adjoin_root(polynomial: Polynomial, base: Field) -> Homomorphism:
-    """Embed the polynomial's field in one where it has a root.
+def splitting_field(polynomial: Polynomial, base: Field) -> Homomorphism:
+    """Embed an irreducible polynomial's field in the smallest one that holds all its roots.
 
     The polynomial's field extends `base` by the standard embedding, and so will the new field.
     """
     field = polynomial.field
-    degree = field.degree * polynomial.degree
+    generator = Array.from_scalars(base, [base.generator])
     if field.characteristic:
+        degree = field.degree * polynomial.degree
         _check_degree(degree, MAXIMUM_FINITE_FIELD_DEGREE, polynomial)
         target = GF(field.characteristic, degree)
-    else:
-        at_least = degree if field.degree > 1 else _galois_order_bound(polynomial)
-        _check_degree(at_least, MAXIMUM_NUMBER_FIELD_DEGREE, polynomial)
-        modulus = _simplified(polynomial if field.degree == 1 else separating_shift(polynomial)[1])
-        target = _as_cyclotomic(modulus) or NumberField(modulus.coefficients.tolist())
+        wanted = change_field(generator, target)
+        choices = embeddings(field, target)
+        return next(f for f in choices if f(change_field(generator, field)) == wanted)
+
     if field.degree == 1:
-        return Homomorphism(field, target(1))
-    choices = embeddings(field, target)
-    if not field.characteristic:  # place the new field in ℂ so that it contains the old one
-        image = choices[0].image
-        root = next(i for i in range(degree) if root_position(image, field, i) == field._root)
-        if not any(root_position(f.image, field, 0) == field._root for f in choices):
-            target = NumberField(list(target.modulus), root=root)
-            choices = embeddings(field, target)
-    generator = Array.from_scalars(base, [base.generator])
-    wanted = change_field(generator, target)
-    return next(f for f in choices if f(change_field(generator, field)) == wanted)
+        _check_degree(_galois_order_bound(polynomial), MAXIMUM_NUMBER_FIELD_DEGREE, polynomial)
+    image, pending = Array.from_scalars(field, [field.generator]), [polynomial]
+    while pending:
+        factor = pending.pop()
+        _check_degree(factor.field.degree * factor.degree, MAXIMUM_NUMBER_FIELD_DEGREE, polynomial)
+        step, root = _adjoin_root(factor)
+        image, linear = step(image), Polynomial.from_scalars(root.field, [-root, 1])
+        rest = [Polynomial(step(x.coefficients)) for x in [*pending, factor]]
+        rest[-1] //= linear
+        pending = [f for each in rest for f, _ in each.factor() if f.degree > 1]
+    return _placed(Homomorphism(field, image.field(image[0].item())))
+
+
+def _adjoin_root(polynomial: Polynomial) -> tuple[Homomorphism, FieldElement]:
+    """Return the embedding of K in K[x]/(f), written as a simple extension of ℚ, and x."""
+    field, size = polynomial.field, polynomial.degree
+    identity, companion = Array.identity(field, size), polynomial.companion_matrix()
+    shift, norm = separating_shift(polynomial)
+    modulus, offset, scale = _simplified(norm)
+    target = NumberField(modulus.coefficients.tolist())
+    primitive = (companion + identity * (shift + offset)) * scale
+    powers = krylov(primitive, identity[0], target.degree).coefficients().flattening()
+    known = stack([identity[0] * field.generator, identity[1]]).coefficients().flattening()
+    generator, root = (known @ inverse(powers)).assemble(target).tolist()
+    return Homomorphism(field, generator), root
+
+
+def _placed(embedding: Homomorphism) -> Homomorphism:
+    """Name the target if it is cyclotomic, and place it in ℂ so that it contains the source."""
+    source, target = embedding.source, embedding.image.field
+    if cyclotomic := _as_cyclotomic(Polynomial.from_scalars(source.prime_field, target.modulus)):
+        if source.degree == 1:
+            return Homomorphism(source, cyclotomic(1))
+        return standard_embedding(source, cyclotomic)
+    if source.degree == 1:
+        return embedding
+    positions = (root_position(embedding.image, source, i) for i in range(target.degree))
+    root = next(i for i, position in enumerate(positions) if position == source._root)
+    placed = NumberField(list(target.modulus), root=root)
+    return Homomorphism(source, FieldElement(placed, embedding.image.coefficients))
 
 
 def _check_degree(degree: int, limit: int, polynomial: Polynomial) -> None:
@@ -94,18 +128,18 @@ def _as_cyclotomic(modulus: Polynomial) -> Field | None:
     return None
 
 
-def _simplified(polynomial: Polynomial) -> Polynomial:
-    """Shift and scale the roots of a monic polynomial over ℚ, to shorten its coefficients."""
-    field, degree = polynomial.field, polynomial.degree
-    centred = polynomial.shifted(-field(polynomial.coefficients[-2].item()) / degree)
-    choices = []
-    for choice in (polynomial, centred):
-        scale = Fraction(choice.coefficients.denominator)
-        terms = [(c * scale**i, i) for i, c in enumerate(choice.coefficients.tolist()[::-1])]
-        common = flint.fmpz(math.gcd(*(int(c) for c, i in terms if i)))
-        for factor, _ in common.factor_smooth(bits=16, proved=0):
-            root = factor.isqrt() if factor.is_square() else factor
-            while all(c % int(root) ** i == 0 for c, i in terms):
-                terms = [(c / int(root) ** i, i) for c, i in terms]
-        choices.append(Polynomial.from_scalars(field, [c for c, _ in reversed(terms)]))
-    return min(choices, key=Polynomial.sort_key)
+def _simplified(polynomial: Polynomial) -> tuple[Polynomial, FieldElement, Fraction]:
+    """Shorten a monic polynomial over ℚ by sending each root r to (r + offset)·scale."""
+    field, choices = polynomial.field, []
+    for offset in (field(0), field(polynomial.coefficients[-2].item()) / polynomial.degree):
+        shifted = polynomial.shifted(-offset).coefficients
+        scale = Fraction(shifted.denominator)
+        terms = list(enumerate(shifted.tolist()[::-1]))
+        common = math.gcd(*(int(c * scale**i) for i, c in terms if i))
+        for factor, _ in flint.fmpz(common).factor_smooth(bits=16, proved=0):
+            root = int(factor.isqrt() if factor.is_square() else factor)
+            while all((c * (scale / root) ** i).denominator == 1 for i, c in terms):
+                scale /= root
+        scaled = Polynomial.from_scalars(field, [c * scale**i for i, c in reversed(terms)])
+        choices.append((scaled, offset, scale))
+    return min(choices, key=lambda choice: choice[0].sort_key())

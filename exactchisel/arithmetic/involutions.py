@@ -19,6 +19,8 @@ from exactchisel.arithmetic.fields import Field
 from exactchisel.arithmetic.sparse import SparseArray, concatenate_sparse
 from exactchisel.arithmetic.sparse_echelon import sparse_kernel, sparse_row_space
 
+LARGE_SYSTEM = 64  # unknowns past which components and primes beat direct elimination over ℚ
+
 
 def find_involution(field: Field, image: object = None) -> Homomorphism:
     """Return the automorphism of order 2 with this image of the generator, or the natural one.
@@ -68,8 +70,12 @@ class FixedField:
         imaginary = (values - self.involution(values)) * (theta - self.involution.image) ** -1
         return [values - imaginary * theta, imaginary]
 
-    def separate(self, vectors: SparseArray) -> SparseArray:
+    def coordinates(self, vectors: Array) -> Array:
         """Write rows in coordinates over the fixed field."""
+        return concatenate(self._parts(vectors), axis=1)
+
+    def separate(self, vectors: SparseArray) -> SparseArray:
+        """Return `coordinates` for sparse rows."""
         if self.involution is None:
             return vectors
         return concatenate_sparse([vectors.with_values(x) for x in self._parts(vectors.values)], 1)
@@ -84,8 +90,8 @@ class FixedField:
 
     def reduce(self, vectors: Array, spanning: Array) -> Array:
         """Reduce rows modulo the span of others over the fixed field."""
-        form = echelon(concatenate(self._parts(spanning), axis=1))
-        separated = concatenate(self._parts(vectors), axis=1)
+        form = echelon(self.coordinates(spanning))
+        separated = self.coordinates(vectors)
         reduced, width = separated - separated[:, form.pivots] @ form.rows, vectors.shape[1]
         if self.involution is None:
             return reduced
@@ -93,7 +99,9 @@ class FixedField:
 
     def relations(self, vectors: Array) -> Array:
         """Return the reduced basis of the rows c over the fixed field with `c @ vectors` zero."""
-        return kernel(concatenate(self._parts(vectors.flattening()), axis=1).T)
+        if not self.field.characteristic and len(vectors) > LARGE_SYSTEM:
+            return self.sparse_relations(SparseArray.from_dense(vectors.flattening())).dense()
+        return kernel(self.coordinates(vectors.flattening()).T)
 
     def sparse_relations(self, vectors: SparseArray) -> SparseArray:
         """Return `relations` for sparse rows."""

@@ -8,10 +8,11 @@ import flint
 import numpy as np
 
 from exactchisel.arithmetic import integers
-from exactchisel.arithmetic.arrays import Array, concatenate
+from exactchisel.arithmetic.arrays import Array, concatenate, diagonal_matrix
 from exactchisel.arithmetic.echelon import echelon, inverse, rank
 from exactchisel.arithmetic.multimodular import integral
 
+LATTICE_LIMIT = 10**6  # on rank² × bits
 SMOOTH_BITS = 24
 SPARE_GENERATORS = 16  # random vectors then generate the whole lattice, but once in 2¹⁶ times
 
@@ -27,14 +28,23 @@ def primitive(rows: Array) -> Array:
 def shortening(rows: Array) -> Array:
     """Return the U for which `U @ rows` is a reduced basis of the integer vectors in their span.
 
-    The rows are independent and over ℚ. The new rows come shortest first.
+    The rows are independent and over ℚ. The new rows come shortest first. A lattice that is too
+    large to reduce only has its rows made primitive.
     """
     field, matrix = rows.field, rows.numerators[..., 0]
+    if not _is_affordable(rows):
+        contents = [Fraction(rows.denominator, integers.content(row)) for row in matrix]
+        return diagonal_matrix(Array.from_scalars(field, contents))
     # The integer vectors in the span are dual to the lattice that the columns generate.
     columns = integers.from_flint(_column_lattice(rows).lll())
     saturation = inverse(Array.from_integers(field, columns.T))
     gram = Array.from_integers(field, integers.matmul(matrix, matrix.T, 0))
     return _reduced(saturation, gram) * rows.denominator
+
+
+def _is_affordable(rows: Array) -> bool:
+    """Tell whether FLINT will be done in seconds: Ctrl-C cannot interrupt it."""
+    return len(rows) ** 2 * max(integers.height(rows.numerators).bit_length(), 8) <= LATTICE_LIMIT
 
 
 def _reduced(basis: Array, norm: Array) -> Array:
@@ -62,6 +72,8 @@ def short_in_overlattice(form: Array, norm: Array) -> Array:
     clears the dual lattice's denominators and s² divides e, then e/s times the dual may be added.
     """
     field, form = form.field, primitive(form.reshape(1, form.size)).reshape(*form.shape)
+    if not _is_affordable(form):
+        return form[:0]
     images, change = integers.to_flint(form.numerators[..., 0]).lll(transform=True)
     basis = Array.from_integers(field, integers.from_flint(change))
     basis = basis[integers.from_flint(images).any(axis=1)]
@@ -77,6 +89,8 @@ def short_in_overlattice(form: Array, norm: Array) -> Array:
 def saturation_bits(rows: Array) -> float:
     """Return log₂ of the index of the numerators' row lattice in its saturation, for each row."""
     rational = rows.restrict_scalars()
+    if not _is_affordable(rational):
+        return 0
     return math.log2(abs(int(_column_lattice(rational).det()))) / len(rational)
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import flint
 import numpy as np
@@ -14,7 +14,7 @@ from exactchisel.arithmetic.embeddings import Homomorphism, change_field
 from exactchisel.arithmetic.fields import Field, FiniteField
 from exactchisel.arithmetic.integers import Integers
 from exactchisel.arithmetic.polynomials import Polynomial
-from exactchisel.resources import progress
+from exactchisel.resources import progress, require_memory
 
 # Products of residues of this size are exact in one float64 product, up to 2000 terms.
 FIRST_PRIME_ABOVE = 2**21
@@ -38,10 +38,11 @@ class Reduction:
     def interpolate(self, images: Sequence[Array]) -> Integers:
         """Return the coefficients modulo the prime of the array that has these images."""
         joined = concatenate([image.coefficients() for image in images], axis=-1)
-        if self.field.degree > 1:
-            powers = Array.identity(self.field.prime_field, self.field.degree).assemble(self.field)
-            joined @= inverse(concatenate([f(powers).coefficients() for f in self.maps], axis=1))
-        return joined.numerators[..., 0]
+        return (joined @ self._inverse if self.field.degree > 1 else joined).numerators[..., 0]
+
+    @cached_property
+    def _inverse(self) -> Array:
+        return inverse(concatenate([f.matrix for f in self.maps], axis=1))
 
 
 def reductions(field: Field) -> Iterator[Reduction]:
@@ -52,7 +53,7 @@ def reductions(field: Field) -> Iterator[Reduction]:
         reduction = _next_reduction(field, reduction.prime)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1024)
 def _next_reduction(field: Field, p: int) -> Reduction:
     modulus = Array.from_scalars(field.prime_field, field.modulus)
     while True:
@@ -101,6 +102,8 @@ def lift_subspace(
         if profiles[0] == best:
             primes.append(reduction.prime)
             residues.append(reduction.interpolate(images).astype(np.int32))
+            entries = len(primes) * residues[0].size
+            require_memory(40 * entries, f"a basis of {best[0]} solutions with entries this long")
             is_due = len(primes) % (1 + len(primes) // 16) == 0  # attempts grow costly
             basis = _reconstruct(field, np.stack(residues), primes) if is_due else None
             if basis is not None and holds(basis):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
@@ -93,10 +92,8 @@ class Polynomial:
         return Polynomial(self.coefficients * self.coefficients[-1].reciprocal())
 
     def gcd(self, other: Polynomial) -> Polynomial:
-        """Return the monic greatest common divisor of two polynomials, not both zero."""
-        while other.degree >= 0:
-            self, other = other, self % other.monic()
-        return self.monic()
+        """Return the monic greatest common divisor, over a finite field or ℚ."""
+        return self._from_flint(self._to_flint().gcd(other._to_flint()))
 
     def derivative(self) -> Polynomial:
         exponents = Array.from_integers(self.field, np.arange(1, self.degree + 1))
@@ -136,10 +133,6 @@ class Polynomial:
         """Return the distinct roots in the field."""
         return [-self.field(f.coefficients[0].item()) for f, _ in self.factor() if f.degree == 1]
 
-    def _multiplicity(self, factor: Polynomial) -> int:
-        quotient, remainder = divmod(self, factor)
-        return 0 if remainder.degree >= 0 else 1 + quotient._multiplicity(factor)
-
     def _to_flint(self) -> Any:
         if self.field.degree == 1:
             return to_flint_polynomial(self.coefficients.tolist(), self.field.characteristic)
@@ -165,9 +158,9 @@ def _factors(polynomial: Polynomial) -> list[tuple[Polynomial, int]]:
         pairs = polynomial._to_flint().factor()[1]
         factors = [(polynomial._from_flint(f / f.leading_coefficient()), e) for f, e in pairs]
     else:
-        repeated = polynomial.gcd(polynomial.derivative())
-        distinct = _factor_by_norms((polynomial // repeated).monic())
-        factors = [(f, 1 + repeated._multiplicity(f)) for f in distinct]
+        from exactchisel.arithmetic.trager import factor_by_norms  # which factors modulo primes
+
+        factors = factor_by_norms(polynomial.monic())
     return sorted(factors, key=lambda pair: pair[0].sort_key())
 
 
@@ -184,27 +177,3 @@ def norm_polynomial(matrix: Array) -> Polynomial:
     scaled = [int(c) * operator.denominator**i for i, c in enumerate(integral.charpoly().coeffs())]
     numerators = Array.from_integers(field, scaled).numerators
     return Polynomial(Array(field, numerators, operator.denominator**size))
-
-
-def separating_shift(polynomial: Polynomial) -> tuple[FieldElement, Polynomial]:
-    """Return a multiple s of a number field's generator, and the squarefree norm of f(x − s)."""
-    field, companion = polynomial.field, polynomial.companion_matrix()
-    for multiple in itertools.count():
-        shift = field.generator * multiple
-        norm = norm_polynomial(companion + Array.identity(field, len(companion)) * shift)
-        if norm._to_flint().gcd(norm._to_flint().derivative()).degree() == 0:
-            return shift, norm
-    raise AssertionError("only finitely many shifts fail")
-
-
-def _factor_by_norms(polynomial: Polynomial) -> list[Polynomial]:
-    """Factor a monic squarefree polynomial over a number field, by Trager's method."""
-    field = polynomial.field
-    shift, norm = separating_shift(polynomial)
-    if len(rational_factors := norm.factor()) == 1:
-        return [polynomial]
-    remaining, factors = polynomial.shifted(-shift), []
-    for rational, _ in rational_factors[:-1]:
-        factors.append(remaining.gcd(Polynomial(rational.coefficients.extend(field))))
-        remaining //= factors[-1]
-    return [factor.shifted(shift) for factor in [*factors, remaining]]

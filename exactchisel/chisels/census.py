@@ -6,14 +6,13 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
-from exactchisel.arguments import as_valence
+from exactchisel.arguments import as_flag, as_valence
 from exactchisel.arithmetic.elements import nonzero_elements
 from exactchisel.arithmetic.fields import QQ, Field, as_field
 from exactchisel.arithmetic.scalars import Rows, Scalars, row_reduced, scalars_of, selected
 from exactchisel.chisels.canonical import canonical_order, form_key, normal_form, summands
 from exactchisel.chisels.chisel import Chisel
 from exactchisel.chisels.classification import ChiselClass, to_chisel
-from exactchisel.chisels.equivalence import as_flag
 from exactchisel.resources import TooLargeError, progress
 
 # The largest field for each valence from 4 up, with the modes reordered and with them fixed.
@@ -39,7 +38,11 @@ def chisel_classes(
     >>> len(ec.chisel_classes(4, ec.GF(7))), ec.chisel_classes(4)[-1].chisel
     (17, Chisel([[1, 0, 1, a], [0, 1, 1, 1]], QQ))
     """
-    valence, field, permute_modes = as_valence(valence), as_field(field), as_flag(permute_modes)
+    valence, field, permute_modes = (
+        as_valence(valence),
+        as_field(field),
+        as_flag(permute_modes, "permute_modes"),
+    )
     _require_short_list(valence, field, permute_modes)
     scalars = scalars_of(field)
     # Up to valence 4, every class outside the family has a form of zeros and ones.

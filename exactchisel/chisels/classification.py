@@ -7,6 +7,7 @@ from dataclasses import field as attribute
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from exactchisel.arguments import as_flag
 from exactchisel.arithmetic.fields import Field
 from exactchisel.arithmetic.matrices import format_nested
 from exactchisel.arithmetic.scalars import Rows, Scalars, selected
@@ -15,7 +16,6 @@ from exactchisel.chisels.canonical import canonical_order, normal_form, summands
 from exactchisel.chisels.chisel import Chisel
 from exactchisel.chisels.equivalence import (
     ChiselEquivalence,
-    as_flag,
     common_scalars,
     equivalence_along,
 )
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 def classify(chisel: Chisel, permute_modes: object) -> ChiselClass:
     """Return `Chisel.classify`."""
-    permute_modes = as_flag(permute_modes)
+    permute_modes = as_flag(permute_modes, "permute_modes")
     scalars, valence = common_scalars(chisel), chisel.valence
     rows = scalars.rows(chisel.tolist())
     order = canonical_order(rows, valence, scalars) if permute_modes else tuple(range(valence))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from exactchisel.arguments import as_list, brief
+from exactchisel.arguments import as_flag, as_list, brief
 from exactchisel.arithmetic.arrays import Array
 from exactchisel.arithmetic.conversion import as_array
 from exactchisel.arithmetic.fields import Field
@@ -154,13 +154,6 @@ def common_scalars(*chisels: Chisel) -> Scalars:
     return RationalFunctions(chisels[0].field, symbols)
 
 
-def as_flag(value: object, name: str = "permute_modes") -> bool:
-    """Check an argument that must be True or False."""
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, got {brief(value)}")
-    return bool(value)
-
-
 def equivalence_along(
     source: Chisel, target: Chisel, permutation: Sequence[int]
 ) -> ChiselEquivalence | None:
@@ -179,7 +172,7 @@ def find_equivalence(
     source: Chisel, other: object, permute_modes: object
 ) -> ChiselEquivalence | None:
     """Return `Chisel.equivalence`."""
-    permute_modes, valence = as_flag(permute_modes), source.valence
+    permute_modes, valence = as_flag(permute_modes, "permute_modes"), source.valence
     if isinstance(other, str):
         other = parse_chisel(other, valence, source.field)
     target = other if isinstance(other, Chisel) else Chisel(other, source.field)

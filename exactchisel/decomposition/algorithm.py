@@ -1,8 +1,6 @@
 """Algorithm 1: from a tensor and a chisel to bases that show a sparsity pattern."""
 
-import numpy as np
-
-from exactchisel.arguments import as_generator, brief
+from exactchisel.arguments import as_flag, as_generator
 from exactchisel.chisels.chisel import as_chisel
 from exactchisel.decomposition.eigenspaces import joint_eigenspaces
 from exactchisel.decomposition.ordering import ordered_decomposition
@@ -55,8 +53,7 @@ def _as_problem(tensor: Tensor, chisel: object, within: object, extend: bool, se
     tensor, generator = as_tensor(tensor), as_generator(seed)
     chisel = as_chisel(chisel, tensor.valence, tensor.field)
     restrictions = as_restrictions(within, tensor.shape, tensor.field)
-    if not isinstance(extend, bool | np.bool_):
-        raise TypeError(f"extend must be True or False, got {brief(extend)}")
+    extend = as_flag(extend, "extend")
     if extend and fixed_field(restrictions, tensor.field).involution:
         raise ValueError("extend cannot be used with Hermitian operators, whose involution is lost")
     entries = sum(size * size for size in tensor.shape) * tensor.field.degree

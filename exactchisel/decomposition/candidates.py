@@ -9,16 +9,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exactchisel.arithmetic.arrays import Array
-from exactchisel.arithmetic.echelon import echelon, kernel
+from exactchisel.arithmetic.arrays import Array, concatenate
+from exactchisel.arithmetic.echelon import echelon, inverse, kernel
 from exactchisel.arithmetic.integers import height
+from exactchisel.arithmetic.involutions import FixedField
 from exactchisel.arithmetic.lattices import (
     primitive,
     short_basis,
     short_in_overlattice,
     short_vectors,
 )
-from exactchisel.arithmetic.spectral import characteristic_polynomial, trace_free
+from exactchisel.arithmetic.polynomials import Polynomial, norm_polynomial
+from exactchisel.arithmetic.spectral import trace_free
 from exactchisel.decomposition.splitting import Splitting
 from exactchisel.derivation.operators import to_rows, to_stacks
 
@@ -33,12 +35,14 @@ EXHAUSTIVE_LIMIT = 1024
 def quick_candidates(splitting: Splitting, generator: np.random.Generator) -> Iterator[Array]:
     """Yield the few elements that usually do, before a proof is attempted."""
     rows = splitting.centralizer
-    if not rows.field.characteristic:
+    if rows.field.characteristic:
+        yield from _random_elements(splitting, rows, generator, QUICK_TRIES)
+    elif seems_commutative(splitting, generator):
         rows = _short_elements(splitting, rows)
-        if not seems_commutative(splitting, generator):  # a random element would inflate the basis
-            yield from rows[: 4 * QUICK_TRIES]
-            return
-    yield from _random_elements(splitting, rows, generator, QUICK_TRIES)
+        yield from _random_elements(splitting, rows, generator, QUICK_TRIES)
+    else:  # a random element would seldom split, and would inflate the bases if it did
+        yield from _triangular_elements(splitting)
+        yield from _short_elements(splitting, rows)[: 4 * QUICK_TRIES]
 
 
 def thorough_candidates(
@@ -47,7 +51,6 @@ def thorough_candidates(
     """Yield many elements of a subspace that is known to hold every diagonalizable one."""
     if not rows.field.characteristic:
         rows = _short_elements(splitting, rows)
-        yield from _line_stabilizers(splitting, rows)
         lattices = [x for x in (_enlarged(splitting, rows), rows) if len(x)]
         singles = (element for lattice in lattices for element in lattice[:SHORT_TRIES])
         sums = (element for lattice in lattices for element in _sums(lattice[:PAIRED_ELEMENTS]))
@@ -91,11 +94,7 @@ def _sums(rows: Array) -> Iterator[Array]:
 def every_element(splitting: Splitting, rows: Array) -> Iterator[Array] | None:
     """Return all of a subspace, up to the torus, if it is that small."""
     p, basis = rows.field.characteristic, splitting.scalars.prime_basis
-    rows = (
-        rows[echelon(_modulo_torus(splitting, rows).T).pivots]
-        if len(basis) == rows.field.degree
-        else rows
-    )
+    rows = rows[echelon(splitting.scalars.coordinates(_modulo_torus(splitting, rows)).T).pivots]
     if not p or p ** (len(rows) * len(basis)) > EXHAUSTIVE_LIMIT:
         return None
     spanning = _over_prime_field(splitting, rows)
@@ -139,34 +138,56 @@ def seems_commutative(splitting: Splitting, generator: np.random.Generator) -> b
     return all(x @ y == y @ x and x @ z == z @ x for x, y, z in stacks if len(x) > 1)
 
 
-def _line_stabilizers(splitting: Splitting, rows: Array) -> Iterator[Array]:
-    """Where a block carries all of gl_n, or as much as sp_n, keeping one line is enough."""
-    for action in to_stacks(rows, splitting.sizes):
-        if action.shape[1] > 1:
-            line = Array.identity(rows.field, action.shape[1])[:1]
-            yield from _stabilizer(rows, action, line)
+def _triangular_elements(splitting: Splitting) -> Iterator[Array]:
+    """Yield elements that are diagonal or triangular on one block, or keep a line there.
+
+    This needs no lattice, and is enough where a block carries gl_n, sp_n or symmetric matrices.
+    """
+    actions = sorted((x for x in splitting.actions if x.shape[1] > 1), key=lambda x: x.shape[1])
+    for shape in ("diagonal", "triangular", "line"):
+        for action in actions:
+            i, j = np.indices(action.shape[1:])
+            is_zero = {"diagonal": i != j, "triangular": i > j, "line": (i > j) & (j == 0)}[shape]
+            relations = splitting.scalars.relations(action[:, is_zero])
+            simple = _simple_on_block(relations, action, splitting.scalars)
+            yield from simple @ splitting.centralizer
 
 
 def _kernel_stabilizer(splitting: Splitting, rows: Array, element: Array) -> Iterator[Array]:
     """Follow a nilpotent part to the derivations that keep its kernel, as h in sl₂ keeps e's."""
     actions = to_stacks(rows, splitting.sizes)
     for matrix, action in zip(splitting.on_blocks(element), actions, strict=True):
-        factor, exponent = characteristic_polynomial(matrix).factor()[0]
-        if exponent > 1 and len(subspace := kernel(factor(matrix))) < len(matrix):
-            yield from _stabilizer(rows, action, subspace)
+        # The norm's factors are rational, which spares factoring over a number field.
+        factor, exponent = norm_polynomial(matrix).factor()[0]
+        if exponent == 1:
+            continue
+        subspace = kernel(Polynomial(factor.coefficients.extend(rows.field))(matrix))
+        if len(subspace) < len(matrix):
+            escapes = echelon(subspace).residues((action @ subspace.T).T).coefficients()
+            relations = short_basis(kernel(escapes.flattening().T)).extend(rows.field)
+            yield from relations[:STABILIZER_TRIES] @ rows
             return
 
 
-def _stabilizer(rows: Array, action: Array, subspace: Array) -> Array:
-    """Return a few short elements that keep a subspace of one block, and are not scalar there."""
-    escapes = echelon(subspace).residues((action @ subspace.T).T).coefficients()
-    relations = kernel(escapes.flattening().T).extend(rows.field)
-    if trace_free(relations @ action).is_zero():
-        return rows[:0]
-    relations = short_basis(relations)
-    return (
-        relations[trace_free(relations @ action).flattening().support().any(axis=1)][
-            :STABILIZER_TRIES
-        ]
-        @ rows
+def _simple_on_block(combinations: Array, action: Array, scalars: FixedField) -> Array:
+    """Return a few of the combinations that have the simplest nonscalar matrices on a block."""
+    images = scalars.coordinates(trace_free(combinations @ action).flattening())
+    independent = echelon(images.T).pivots
+    if len(independent) == 0:
+        return combinations[:0]
+    images = images[independent]
+    reduced = inverse(images[:, echelon(images).pivots]) @ combinations[independent]
+    staircase = Array.from_integers(action.field, np.arange(1, len(reduced) + 1)[None]) @ reduced
+    return primitive(concatenate([staircase, reduced[:2]]))
+
+
+def may_split(splitting: Splitting, element: Array) -> bool:
+    """Rule out most elements over a number field, where factoring is slow, by a shifted norm."""
+    field = element.field
+    if field.characteristic or field.degree == 1:
+        return True
+    shifted = (
+        x + Array.identity(field, len(x)) * (7 * field.generator)
+        for x in splitting.on_blocks(element)
     )
+    return any(len(norm_polynomial(matrix).factor()) > 1 for matrix in shifted if len(matrix) > 1)

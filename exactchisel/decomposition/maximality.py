@@ -14,7 +14,8 @@ import numpy as np
 
 from exactchisel.arithmetic.arrays import Array, concatenate
 from exactchisel.arithmetic.echelon import Echelon, kernel
-from exactchisel.arithmetic.fields import QQ, Field
+from exactchisel.arithmetic.embeddings import is_nonnegative_somewhere
+from exactchisel.arithmetic.fields import Field
 from exactchisel.arithmetic.spectral import (
     characteristic_polynomial,
     invariant_span,
@@ -39,7 +40,7 @@ class Proof(Enum):
     )
     DEFINITE = (
         "the trace form is negative semidefinite on those that could split a block, so any with "
-        "rational eigenvalues has only one on each block"
+        "all its eigenvalues in the field has only one on each block"
     )
     EXHAUSTED = "all of them were tried"
 
@@ -56,7 +57,7 @@ def verdict(proof: Proof | None, field: Field, is_trivial: bool) -> str:
     if proof in (Proof.LINES, Proof.SCALAR):
         return "Proved to have no pattern: there are only scalar derivations."
     if proof is Proof.NILPOTENT:
-        return "Proved to have no pattern: beyond the scalars there are only nilpotent derivations."
+        return "Proved to have no pattern: up to scalars there are only nilpotent derivations."
     if proof is None:
         return (
             f"No split was found over {field}, but one may exist: some derivations are not scalar."
@@ -96,7 +97,7 @@ def structural_proof(
             eigenvalues = suspects @ concatenate([x.action[:, 0, :1] for x in factors], axis=1)
             if not (eigenvalues - eigenvalues[:, :1]).is_zero():
                 return None, rows
-        elif action.field == QQ and _is_anisotropic(suspects @ action):
+        elif not action.field.characteristic and _is_anisotropic(suspects @ action):
             proof = Proof.DEFINITE
         else:
             return None, rows
@@ -109,11 +110,11 @@ def _nonscalar(action: Array) -> Array:
 
 
 def _is_anisotropic(action: Array) -> bool:
-    """Tell whether the variance of the eigenvalues, a quadratic form, is never positive."""
+    """Tell whether the variance of the eigenvalues, a quadratic form, is never positive in ℝ."""
     centred = trace_free(action)
     form = centred.flattening() @ centred.T.flattening().T
     # A symmetric matrix has real roots, and none is positive just when no coefficient is negative.
-    return bool((characteristic_polynomial(form).coefficients.numerators >= 0).all())
+    return is_nonnegative_somewhere(characteristic_polynomial(form).coefficients)
 
 
 def _factors(action: Array, generator: np.random.Generator) -> Iterator[Factor]:

@@ -180,8 +180,12 @@ class Decomposition(Typeset):
         lines += [("pattern", "none")] if self.is_trivial else self._pattern_lines()
         lines.append(("verdict", self.reason))
         if self.obstructions:
-            advice = "An extension field (extend=True, --extend) splits further, by the roots of "
-            lines.append(("extension", advice + "; ".join(self.obstructions) + "."))
+            is_allowed = all(item.kind != "hermitian" for item in self.within)
+            how = " (extend=True, --extend) splits" if is_allowed else " might split"
+            roots = "; ".join(self.obstructions)
+            lines.append(
+                ("extension", f"An extension field{how} further, by the roots of {roots}.")
+            )
         fault = self._find_fault(recompute=False)
         lines.append(("verified", "yes, in exact arithmetic" if fault is None else f"NO: {fault}"))
         return labelled(lines)

@@ -18,7 +18,7 @@ from exactchisel.arithmetic.echelon import complement, inverse
 from exactchisel.arithmetic.embeddings import Homomorphism
 from exactchisel.arithmetic.integers import Integers
 from exactchisel.arithmetic.involutions import FixedField
-from exactchisel.arithmetic.lattices import short_basis
+from exactchisel.arithmetic.lattices import primitive, short_basis
 from exactchisel.arithmetic.sparse import SparseArray
 from exactchisel.arithmetic.spectral import primary_components
 from exactchisel.chisels.patterns import label_vectors
@@ -118,7 +118,8 @@ def _joint_eigenspaces(
             chosen = np.flatnonzero(own_labels == label)
             finer.append(Block(block.mode, block.basis[chosen]))
             entries.append((start + len(own_labels) * chosen[:, None] + chosen).ravel())
-    return Splitting(tuple(finer), _supported_on(rows, np.concatenate(entries), scalars), scalars)
+    centralizer = _supported_on(rows, np.concatenate(entries), scalars)
+    return Splitting(tuple(finer), primitive(centralizer), scalars)
 
 
 def _scalar_on_parts(

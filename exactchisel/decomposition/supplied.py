@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from exactchisel.arguments import as_integer, as_list
+from exactchisel.arguments import as_flag, as_integer, as_list
 from exactchisel.arithmetic.arrays import Array, concatenate
 from exactchisel.arithmetic.conversion import as_array
 from exactchisel.arithmetic.echelon import rank
 from exactchisel.arithmetic.embeddings import change_field
-from exactchisel.arithmetic.extensions import adjoin_root
+from exactchisel.arithmetic.extensions import splitting_field
 from exactchisel.arithmetic.fields import Field
 from exactchisel.arithmetic.lattices import primitive
 from exactchisel.arithmetic.matrices import Matrix, as_matrix
@@ -58,7 +58,7 @@ def decompose_by(
     >>> result.deltas, result.tensor.tolist()
     ((((-1, 1), (-1, 1)),), [[2, 0], [0, 2]])
     """
-    tensor = as_tensor(tensor)
+    tensor, extend = as_tensor(tensor), as_flag(extend, "extend")
     chisel = as_chisel(chisel, tensor.valence, tensor.field)
     given = as_operators(derivation, tensor.shape, tensor.field, "derivation")
     if not is_derivation(tensor, chisel, given):
@@ -72,7 +72,7 @@ def decompose_by(
                 f"derivation has eigenvalues outside {field}, the roots of {polynomial}; "
                 "pass extend=True"
             )
-        field = adjoin_root(polynomial, tensor.field).image.field
+        field = splitting_field(polynomial, tensor.field).image.field
 
     bases, sizes, delta = [], [], []
     for matrix in given:

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactchisel.arithmetic.arrays import Array, concatenate
-from exactchisel.arithmetic.extensions import adjoin_root
+from exactchisel.arithmetic.extensions import splitting_field
 from exactchisel.arithmetic.polynomials import Polynomial
 from exactchisel.arithmetic.spectral import characteristic_polynomial, semisimple_part
 from exactchisel.decomposition.candidates import (
     every_element,
+    may_split,
     quick_candidates,
     sample_elements,
     seems_commutative,
@@ -51,12 +52,13 @@ def maximal_torus(splitting: Splitting, extend: bool, generator: np.random.Gener
         obstructions = () if is_final else _obstructions(splitting, generator)
         if not extend or not obstructions:
             return Torus(splitting, proof, obstructions)
-        derivation, finer = obstructions[0].derivation, None
-        while finer is None:  # at the latest, it splits when all its roots are there
-            polynomial = max(_factors(splitting, derivation), key=lambda factor: factor.degree)
-            embedding = adjoin_root(polynomial, base)
+        derivation, polynomial = obstructions[0].derivation, obstructions[0].polynomial
+        while True:  # at the latest, the derivation splits when all its eigenvalues are there
+            embedding = splitting_field(polynomial, base)
             splitting, derivation = splitting.extend(embedding), embedding(derivation)
-            finer = splitting.refine(derivation)
+            if finer := splitting.refine(derivation):
+                break
+            polynomial = max(_factors(splitting, derivation), key=lambda factor: factor.degree)
         splitting = finer
 
 
@@ -81,7 +83,8 @@ def _split_fully(
 
 
 def _first_split(splitting: Splitting, candidates: Iterable[Array]) -> Splitting | None:
-    return next(filter(None, map(splitting.refine, progress(candidates, "searching"))), None)
+    promising = (x for x in progress(candidates, "searching") if may_split(splitting, x))
+    return next(filter(None, map(splitting.refine, promising)), None)
 
 
 def _factors(splitting: Splitting, derivation: Array) -> list[Polynomial]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from exactchisel.arguments import as_integer, as_list, as_mode, brief
+from exactchisel.arguments import as_flag, as_integer, as_list, as_mode, brief
 from exactchisel.arithmetic.arrays import Array
 from exactchisel.arithmetic.fields import Field
 from exactchisel.arithmetic.involutions import FixedField, find_involution
@@ -82,7 +82,7 @@ def tied(*modes: int, transpose: bool = False) -> Restriction:
 
     With `transpose`, the later modes carry the first one's transpose, and get the dual basis.
     """
-    return Restriction("transposed" if transpose else "tied", modes)
+    return Restriction("transposed" if as_flag(transpose, "transpose") else "tied", modes)
 
 
 def span(basis: Iterable[Sequence[object]], modes: Sequence[int] = ()) -> Restriction:
