@@ -86,6 +86,12 @@ def test_scrambles_with_denominators_split_too(tensor, inverted):
     assert ec.decompose(tensor.transform(matrices)).pattern == ec.decompose(tensor).pattern
 
 
+@pytest.mark.parametrize("shape", [(3, 4, 2), (6, 7, 2), (4, 6, 2)], ids=str)
+def test_a_generic_pencil_that_is_not_square_splits_into_lines(shape):
+    """By Kronecker's normal form it is a sum of pencils with a torus of their own."""
+    assert ec.decompose(gallery.random_tensor(shape, seed=1)).pattern.shape == shape
+
+
 def factor_sizes(degree, order):
     """The degrees of the prime-power factors of xᵈ − 1, from cyclotomic cosets."""
     if order is None:

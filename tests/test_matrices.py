@@ -1,14 +1,18 @@
 """Linear algebra: plant an answer, disguise it, and check identities."""
 
+import itertools
+
 import numpy as np
 import oracle
 import pytest
 import sympy
 
 import exactchisel as ec
+from exactchisel.arithmetic import echelon
 from exactchisel.arithmetic.arrays import Array, diagonal_matrix
 from exactchisel.arithmetic.echelon import inverse, kernel, rank, row_space
 from exactchisel.arithmetic.lattices import short_basis
+from exactchisel.arithmetic.multimodular import reductions
 from exactchisel.arithmetic.sparse import SparseArray
 from exactchisel.arithmetic.sparse_echelon import sparse_kernel, sparse_row_space
 from exactchisel.arithmetic.spectral import primary_components
@@ -41,6 +45,15 @@ def test_row_reduction_recovers_a_planted_echelon_form(field, height, width, pla
     assert len(null) == width - planted
     assert (matrix @ null.T).is_zero()
     assert null == row_space(null)
+
+
+@pytest.mark.parametrize("field", [ec.QQ, ec.NumberField("2*i^2 + 3")], ids=repr)
+def test_row_reduction_modulo_primes_survives_unlucky_ones(field, monkeypatch):
+    first, second = (x.prime for x in itertools.islice(reductions(field), 2))
+    rows = [[first, 1, 0, field.generator], [0, 0, second, 0], [first, 1, second, field.generator]]
+    monkeypatch.setattr(echelon, "DIRECT_LIMIT", 0)
+    expected = [[1, f"1/{first}", 0, field.generator / first], [0, 0, 1, 0]]
+    assert ec.Matrix(rows, field).row_reduce() == ec.Matrix(expected, field)
 
 
 @every_field

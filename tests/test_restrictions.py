@@ -94,6 +94,13 @@ def test_tied_modes_get_a_common_or_a_dual_basis(field):
     assert result.is_proved_finest
 
 
+def test_rotations_split_only_where_the_field_is_not_real():
+    real = ec.decompose(identity(3, ec.NumberField("x^3 - 2")), within="skew")
+    assert real.is_trivial
+    assert real.is_proved_finest
+    assert ec.decompose(identity(3, GAUSSIAN), within="skew").block_sizes == ((1, 1, 1),) * 2
+
+
 def test_a_large_radical_splits_orthogonally():
     tensor = gallery.scramble(gallery.tucker_core((3, 3, 3), (9, 9, 4)))
     result = ec.decompose(tensor, within=symmetric(0, 1))

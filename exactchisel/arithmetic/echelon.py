@@ -15,6 +15,8 @@ from exactchisel.arithmetic import integers
 from exactchisel.arithmetic.arrays import Array, concatenate
 from exactchisel.arithmetic.integers import Integers
 
+DIRECT_LIMIT = 3 * 10**6  # on rank² × degree³ × bits, for one call to FLINT in characteristic 0
+
 
 @dataclass(frozen=True, eq=False)
 class Echelon:
@@ -74,6 +76,10 @@ def echelon(matrix: Array) -> Echelon:
         sample = np.zeros(height, dtype=bool)
         sample[spread(height, width + 8)] = True
         return echelon(matrix[sample]).extended(matrix[~sample])
+    if not field.characteristic:
+        bits = integers.height(matrix.numerators).bit_length() + 8
+        if min(height, width) ** 2 * field.degree**3 * bits > DIRECT_LIMIT:
+            return _echelon_modulo_primes(matrix)
     corner = max(2, 20 // field.degree)
     if not field.characteristic or matrix.size <= 3 * corner**2:
         return _echelon_by_flint(matrix)
@@ -103,6 +109,25 @@ def _echelon_by_flint(matrix: Array) -> Echelon:
     pivots = (entries[..., 0] != 0).argmax(axis=1)
     free = complement(pivots, width)
     return Echelon(pivots, free, Array(field, entries[:, free], abs(denominator)))
+
+
+def _echelon_modulo_primes(matrix: Array) -> Echelon:
+    """Row-reduce in a time that follows the size of the answer, and that Ctrl-C can cut short."""
+    from exactchisel.arithmetic.multimodular import integral, lift_subspace  # which uses `inverse`
+
+    def as_echelon(rows: Array) -> Echelon:
+        pivots = rows.support().argmax(axis=1)
+        free = complement(pivots, rows.shape[1])
+        return Echelon(pivots, free, rows[:, free])
+
+    whole = integral(matrix)
+    rows = lift_subspace(
+        matrix.field,
+        lambda reduce: row_space(reduce(whole)),
+        lambda rows: as_echelon(rows).residues(whole).is_zero(),
+        is_row_space=True,
+    )
+    return as_echelon(rows)
 
 
 def spread(size: int, count: int) -> Integers:

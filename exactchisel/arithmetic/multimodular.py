@@ -83,18 +83,24 @@ def lift_subspace(
     field: Field,
     reduced_at: Callable[[Homomorphism], Array | None],
     holds: Callable[[Array], bool],
+    is_row_space: bool = False,
 ) -> Array:
     """Return the reduced basis of the solutions of a linear system in characteristic 0.
 
     `reduced_at` gives the reduced basis of a space that contains the solutions over one residue
     field, or None to skip it; `holds` checks rows exactly. Reduction never lowers the dimension,
     so rows that hold, and are as many as at one prime, are all the solutions.
+
+    A row space is lifted in the same way, except that reduction never raises its dimension.
     """
     best: tuple[int, list[int]] | None = None
     for reduction in progress(reductions(field), "solving modulo primes"):
         images = [image for f in reduction.maps if (image := reduced_at(f)) is not None]
-        # An unlucky prime has a larger space, or the same dimension with later pivots.
-        profiles = [(len(x), x.support().argmax(axis=1).tolist()) for x in images]
+        # An unlucky prime has the wrong dimension, or the right one with later pivots.
+        profiles = [
+            (-len(x) if is_row_space else len(x), x.support().argmax(axis=1).tolist())
+            for x in images
+        ]
         if len(images) < len(reduction.maps) or min(profiles) != max(profiles):
             continue
         if best is None or profiles[0] < best:
@@ -103,7 +109,9 @@ def lift_subspace(
             primes.append(reduction.prime)
             residues.append(reduction.interpolate(images).astype(np.int32))
             entries = len(primes) * residues[0].size
-            require_memory(40 * entries, f"a basis of {best[0]} solutions with entries this long")
+            require_memory(
+                40 * entries, f"a basis of {abs(best[0])} vectors with entries this long"
+            )
             is_due = len(primes) % (1 + len(primes) // 16) == 0  # attempts grow costly
             basis = _reconstruct(field, np.stack(residues), primes) if is_due else None
             if basis is not None and holds(basis):
