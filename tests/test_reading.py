@@ -189,7 +189,7 @@ def test_fields(load):
         ("[[1, 2], [3]]", "ragged"),
         ("[[1, NaN]]", r"data\[0\]\[1\].*finite"),
         ("[[1, null]]", "null"),
-        ("[[1,\n2,]]", "line 2, column 3"),
+        ("[[1,\n2 3]]", "line 2, column 3"),
         pytest.param("[" * 100_000, "nested", id="deep"),
         ('{"a": 1, "a": 2}', "repeated"),
         ('{"data": [[1]]}', "nested lists"),

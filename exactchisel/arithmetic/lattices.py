@@ -25,44 +25,29 @@ def primitive(rows: Array) -> Array:
     return Array(rows.field, np.stack(divided))
 
 
-def shortening(rows: Array) -> Array:
-    """Return the U for which `U @ rows` is a reduced basis of the integer vectors in their span.
-
-    The rows are independent and over ℚ. The new rows come shortest first. A lattice that is too
-    large to reduce only has its rows made primitive.
-    """
-    field, matrix = rows.field, rows.numerators[..., 0]
-    if not _is_affordable(rows):
-        contents = [Fraction(rows.denominator, integers.content(row)) for row in matrix]
-        return diagonal_matrix(Array.from_scalars(field, contents))
-    # The integer vectors in the span are dual to the lattice that the columns generate.
-    columns = integers.from_flint(_column_lattice(rows).lll())
-    saturation = inverse(Array.from_integers(field, columns.T))
-    gram = Array.from_integers(field, integers.matmul(matrix, matrix.T, 0))
-    return _reduced(saturation, gram) * rows.denominator
+def short_basis(rows: Array) -> Array:
+    """Return a short integral basis of the rows' span; in characteristic p, the rows."""
+    if rows.field.characteristic or len(rows) <= 1:
+        return primitive(rows)
+    return short_basis_change(rows) @ rows
 
 
-def _is_affordable(rows: Array) -> bool:
-    """Tell whether FLINT will be done in seconds: Ctrl-C cannot interrupt it."""
-    return len(rows) ** 2 * max(integers.height(rows.numerators).bit_length(), 8) <= LATTICE_LIMIT
+def short_basis_change(rows: Array) -> Array:
+    """Return an invertible U over the rows' own field that makes `U @ rows` short and integral."""
+    field, count = rows.field, len(rows)
+    if rows.lies_in_prime_field():
+        return _shortening(rows.coefficients()[..., 0]).extend(field)
+    change = _shortening(rows.restrict_scalars())
+    change = change.reshape(len(change), count, field.degree).assemble(field)
+    return change[echelon(change.T).pivots]
 
 
-def _reduced(basis: Array, norm: Array) -> Array:
-    """LLL-reduce a lattice's basis for a positive definite form, and put the shortest first."""
-    gram = (basis @ norm @ basis.T).numerators[..., 0]
-    reduced, change = integers.to_flint(gram).lll(transform=True, rep="gram")
-    order = np.argsort(integers.from_flint(reduced).diagonal(), kind="stable")
-    return Array.from_integers(basis.field, integers.from_flint(change)[order]) @ basis
-
-
-def largest_square_root(number: int) -> int:
-    """Return an s whose square divides the number: the largest that cheap factoring shows."""
-    root = 1
-    for factor, exponent in flint.fmpz(number).factor_smooth(bits=SMOOTH_BITS, proved=0):
-        if factor.is_square():
-            factor, exponent = factor.isqrt(), 2 * exponent
-        root *= int(factor) ** (exponent // 2)
-    return root
+def short_vectors(rows: Array) -> Array:
+    """Return a reduced ℤ-basis of the integral vectors in the span over ℚ of independent rows."""
+    if len(rows) <= 1:
+        return primitive(rows)
+    rational = rows.coefficients().flattening()
+    return _shortening(rational).extend(rows.field) @ rows
 
 
 def short_in_overlattice(form: Array, norm: Array) -> Array:
@@ -79,7 +64,7 @@ def short_in_overlattice(form: Array, norm: Array) -> Array:
     basis = basis[integers.from_flint(images).any(axis=1)]
     if len(basis) == 0:
         return basis
-    while (root := largest_square_root((dual := inverse(basis @ form @ basis.T)).denominator)) > 1:
+    while (root := _largest_square_root((dual := inverse(basis @ form @ basis.T)).denominator)) > 1:
         generators = concatenate([Array.identity(field, len(basis)) * root, integral(dual)])
         hermite = integers.from_flint(integers.to_flint(generators.numerators[..., 0]).hnf())
         basis = Array.from_integers(field, hermite[: len(basis)]) @ basis * Fraction(1, root)
@@ -92,6 +77,23 @@ def saturation_bits(rows: Array) -> float:
     if not _is_affordable(rational):
         return 0
     return math.log2(abs(int(_column_lattice(rational).det()))) / len(rational)
+
+
+def _shortening(rows: Array) -> Array:
+    """Return the U for which `U @ rows` is a reduced basis of the integer vectors in their span.
+
+    The rows are independent and over ℚ. The new rows come shortest first. A lattice that is too
+    large to reduce only has its rows made primitive.
+    """
+    field, matrix = rows.field, rows.numerators[..., 0]
+    if not _is_affordable(rows):
+        contents = [Fraction(rows.denominator, integers.content(row)) for row in matrix]
+        return diagonal_matrix(Array.from_scalars(field, contents))
+    # The integer vectors in the span are dual to the lattice that the columns generate.
+    columns = integers.from_flint(_column_lattice(rows).lll())
+    saturation = inverse(Array.from_integers(field, columns.T))
+    gram = Array.from_integers(field, integers.matmul(matrix, matrix.T, 0))
+    return _reduced(saturation, gram) * rows.denominator
 
 
 def _column_lattice(rows: Array) -> Any:
@@ -108,26 +110,24 @@ def _column_lattice(rows: Array) -> Any:
     return integers.to_flint(columns)
 
 
-def short_vectors(rows: Array) -> Array:
-    """Return a reduced ℤ-basis of the integral vectors in the span over ℚ of independent rows."""
-    if len(rows) <= 1:
-        return primitive(rows)
-    rational = rows.coefficients().flattening()
-    return shortening(rational).extend(rows.field) @ rows
+def _reduced(basis: Array, norm: Array) -> Array:
+    """LLL-reduce a lattice's basis for a positive definite form, and put the shortest first."""
+    gram = (basis @ norm @ basis.T).numerators[..., 0]
+    reduced, change = integers.to_flint(gram).lll(transform=True, rep="gram")
+    order = np.argsort(integers.from_flint(reduced).diagonal(), kind="stable")
+    return Array.from_integers(basis.field, integers.from_flint(change)[order]) @ basis
 
 
-def short_basis_change(rows: Array) -> Array:
-    """Return an invertible U over the rows' own field that makes `U @ rows` short and integral."""
-    field, count = rows.field, len(rows)
-    if rows.lies_in_prime_field():
-        return shortening(rows.coefficients()[..., 0]).extend(field)
-    change = shortening(rows.restrict_scalars())
-    change = change.reshape(len(change), count, field.degree).assemble(field)
-    return change[echelon(change.T).pivots]
+def _is_affordable(rows: Array) -> bool:
+    """Tell whether FLINT will be done in seconds: Ctrl-C cannot interrupt it."""
+    return len(rows) ** 2 * max(integers.height(rows.numerators).bit_length(), 8) <= LATTICE_LIMIT
 
 
-def short_basis(rows: Array) -> Array:
-    """Return a short integral basis of the rows' span; in characteristic p, the rows."""
-    if rows.field.characteristic or len(rows) <= 1:
-        return primitive(rows)
-    return short_basis_change(rows) @ rows
+def _largest_square_root(number: int) -> int:
+    """Return an s whose square divides the number: the largest that cheap factoring shows."""
+    root = 1
+    for factor, exponent in flint.fmpz(number).factor_smooth(bits=SMOOTH_BITS, proved=0):
+        if factor.is_square():
+            factor, exponent = factor.isqrt(), 2 * exponent
+        root *= int(factor) ** (exponent // 2)
+    return root

@@ -61,20 +61,6 @@ def thorough_candidates(
     yield from _random_elements(splitting, rows, generator, RANDOM_TRIES)
 
 
-def _enlarged(splitting: Splitting, rows: Array) -> Array:
-    """Return short elements of a larger lattice, on which the trace form is still integral.
-
-    Bad bases leave a sublattice whose index shows as a square in that form's discriminant.
-    """
-    if not rows.lies_in_prime_field():
-        return rows[:0]
-    stacks = to_stacks(rows.coefficients()[..., 0], splitting.sizes)
-    centred = [trace_free(stack) for stack in stacks]
-    flat = to_rows(centred)
-    change = short_in_overlattice(flat @ to_rows([x.T for x in centred]).T, flat @ flat.T)
-    return primitive(change.extend(rows.field) @ rows)
-
-
 def sample_elements(splitting: Splitting, generator: np.random.Generator) -> Iterator[Array]:
     """Yield a basis, a short one in characteristic 0, and some combinations of it."""
     rows = splitting.centralizer
@@ -86,11 +72,6 @@ def sample_elements(splitting: Splitting, generator: np.random.Generator) -> Ite
     yield from rows[SHORT_TRIES * (not rows.field.characteristic) :]
 
 
-def _sums(rows: Array) -> Iterator[Array]:
-    for first, second in itertools.combinations(rows, 2):
-        yield from (first + second, first - second)
-
-
 def every_element(splitting: Splitting, rows: Array) -> Iterator[Array] | None:
     """Return all of a subspace, up to the torus, if it is that small."""
     p, basis = rows.field.characteristic, splitting.scalars.prime_basis
@@ -100,6 +81,25 @@ def every_element(splitting: Splitting, rows: Array) -> Iterator[Array] | None:
     spanning = _over_prime_field(splitting, rows)
     digits = itertools.product(range(p), repeat=len(spanning))
     return (Array.from_integers(rows.field, list(each)) @ spanning for each in digits)
+
+
+def may_split(splitting: Splitting, element: Array) -> bool:
+    """Rule out most elements over a number field, where factoring is slow, by a shifted norm."""
+    field = element.field
+    if field.characteristic or field.degree == 1:
+        return True
+    shifted = (
+        x + Array.identity(field, len(x)) * (7 * field.generator)
+        for x in splitting.on_blocks(element)
+    )
+    return any(len(norm_polynomial(matrix).factor()) > 1 for matrix in shifted if len(matrix) > 1)
+
+
+def seems_commutative(splitting: Splitting, generator: np.random.Generator) -> bool:
+    """Tell whether a few random elements commute. This only guides the search."""
+    sample = splitting.scalars.random(generator, 3, len(splitting.centralizer))
+    stacks = to_stacks(sample @ splitting.centralizer, splitting.sizes)
+    return all(x @ y == y @ x and x @ z == z @ x for x, y, z in stacks if len(x) > 1)
 
 
 def _random_elements(
@@ -118,24 +118,23 @@ def _short_elements(splitting: Splitting, rows: Array) -> Array:
     return rows[_modulo_torus(splitting, rows).support().any(axis=1)]
 
 
-def _over_prime_field(splitting: Splitting, rows: Array) -> Array:
-    basis = splitting.scalars.prime_basis
-    return (basis[:, None, None] * rows[None]).reshape(len(basis) * len(rows), rows.shape[1])
+def _enlarged(splitting: Splitting, rows: Array) -> Array:
+    """Return short elements of a larger lattice, on which the trace form is still integral.
+
+    Bad bases leave a sublattice whose index shows as a square in that form's discriminant.
+    """
+    if not rows.lies_in_prime_field():
+        return rows[:0]
+    stacks = to_stacks(rows.coefficients()[..., 0], splitting.sizes)
+    centred = [trace_free(stack) for stack in stacks]
+    flat = to_rows(centred)
+    change = short_in_overlattice(flat @ to_rows([x.T for x in centred]).T, flat @ flat.T)
+    return primitive(change.extend(rows.field) @ rows)
 
 
-def _modulo_torus(splitting: Splitting, rows: Array) -> Array:
-    """Subtract from each block's matrix the scalar in its corner."""
-    sizes = np.array(splitting.sizes)
-    corners = np.repeat(np.cumsum(sizes**2) - 1, sizes**2)
-    is_diagonal = np.concatenate([np.eye(size, dtype=bool).ravel() for size in sizes])
-    return rows - rows[:, corners] * Array.from_integers(rows.field, is_diagonal)
-
-
-def seems_commutative(splitting: Splitting, generator: np.random.Generator) -> bool:
-    """Tell whether a few random elements commute. This only guides the search."""
-    sample = splitting.scalars.random(generator, 3, len(splitting.centralizer))
-    stacks = to_stacks(sample @ splitting.centralizer, splitting.sizes)
-    return all(x @ y == y @ x and x @ z == z @ x for x, y, z in stacks if len(x) > 1)
+def _sums(rows: Array) -> Iterator[Array]:
+    for first, second in itertools.combinations(rows, 2):
+        yield from (first + second, first - second)
 
 
 def _triangular_elements(splitting: Splitting) -> Iterator[Array]:
@@ -151,6 +150,18 @@ def _triangular_elements(splitting: Splitting) -> Iterator[Array]:
             relations = splitting.scalars.relations(action[:, is_zero])
             simple = _simple_on_block(relations, action, splitting.scalars)
             yield from simple @ splitting.centralizer
+
+
+def _simple_on_block(combinations: Array, action: Array, scalars: FixedField) -> Array:
+    """Return a few of the combinations that have the simplest nonscalar matrices on a block."""
+    images = scalars.coordinates(trace_free(combinations @ action).flattening())
+    independent = echelon(images.T).pivots
+    if len(independent) == 0:
+        return combinations[:0]
+    images = images[independent]
+    reduced = inverse(images[:, echelon(images).pivots]) @ combinations[independent]
+    staircase = Array.from_integers(action.field, np.arange(1, len(reduced) + 1)[None]) @ reduced
+    return primitive(concatenate([staircase, reduced[:2]]))
 
 
 def _kernel_stabilizer(splitting: Splitting, rows: Array, element: Array) -> Iterator[Array]:
@@ -169,25 +180,14 @@ def _kernel_stabilizer(splitting: Splitting, rows: Array, element: Array) -> Ite
             return
 
 
-def _simple_on_block(combinations: Array, action: Array, scalars: FixedField) -> Array:
-    """Return a few of the combinations that have the simplest nonscalar matrices on a block."""
-    images = scalars.coordinates(trace_free(combinations @ action).flattening())
-    independent = echelon(images.T).pivots
-    if len(independent) == 0:
-        return combinations[:0]
-    images = images[independent]
-    reduced = inverse(images[:, echelon(images).pivots]) @ combinations[independent]
-    staircase = Array.from_integers(action.field, np.arange(1, len(reduced) + 1)[None]) @ reduced
-    return primitive(concatenate([staircase, reduced[:2]]))
+def _over_prime_field(splitting: Splitting, rows: Array) -> Array:
+    basis = splitting.scalars.prime_basis
+    return (basis[:, None, None] * rows[None]).reshape(len(basis) * len(rows), rows.shape[1])
 
 
-def may_split(splitting: Splitting, element: Array) -> bool:
-    """Rule out most elements over a number field, where factoring is slow, by a shifted norm."""
-    field = element.field
-    if field.characteristic or field.degree == 1:
-        return True
-    shifted = (
-        x + Array.identity(field, len(x)) * (7 * field.generator)
-        for x in splitting.on_blocks(element)
-    )
-    return any(len(norm_polynomial(matrix).factor()) > 1 for matrix in shifted if len(matrix) > 1)
+def _modulo_torus(splitting: Splitting, rows: Array) -> Array:
+    """Subtract from each block's matrix the scalar in its corner."""
+    sizes = np.array(splitting.sizes)
+    corners = np.repeat(np.cumsum(sizes**2) - 1, sizes**2)
+    is_diagonal = np.concatenate([np.eye(size, dtype=bool).ravel() for size in sizes])
+    return rows - rows[:, corners] * Array.from_integers(rows.field, is_diagonal)
