@@ -229,7 +229,10 @@ def _checked_index(index: Any, shape: tuple[int, ...], allow_negative: bool) -> 
 def as_tensor(value: object, name: str = "tensor") -> Tensor:
     """Check a `tensor` argument."""
     if not isinstance(value, Tensor):
-        raise TypeError(f"{name} must be a Tensor, got {brief(value)}; make one by ec.Tensor(data)")
+        advice = "its tensor is .source" if hasattr(value, "source") else "use ec.Tensor(data)"
+        if isinstance(value, list | tuple) and value and isinstance(value[0], Tensor):
+            advice = "pass the tensors one by one"
+        raise TypeError(f"{name} must be a Tensor, got {brief(value)}; {advice}")
     return value
 
 

@@ -112,7 +112,7 @@ def test_text(text, rows):
         (lambda: ec.Chisel([[1, 1], [1]]), "ragged"),
         (lambda: ec.Chisel([[[1, 1]]]), "matrix or one row"),
         (lambda: ec.Chisel([0.1, 1]), "not exact"),
-        (lambda: ec.Chisel([None, 1]), "not an exact number"),
+        (lambda: ec.Chisel([None, 1]), "not an exact rational number"),
         (lambda: ec.Chisel([1, 1], 7), "must be a field"),
         (lambda: ec.Chisel(["1/2", 1], ec.GF(2)), "characteristic 2"),
         (lambda: ec.Chisel.adjoint(3, (1, 1)), "two different modes"),

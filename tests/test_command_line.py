@@ -112,6 +112,15 @@ def test_closure(run):
     assert (len(document["closure"]), document["is_closed"]) == (3, False)
 
 
+def test_a_saved_result_can_be_redone_over_another_field(run):
+    run("decompose ghz.txt --output saved.json")
+    assert json.loads(run("derivations saved.json --field 7 --json").out)["field"] == "GF(7)"
+
+
+def test_a_letter_in_a_chisel_is_a_parameter(run):
+    assert json.loads(run("classify 1,0,1,t;0,1,1,1 --json").out)["cross_ratio"] is not None
+
+
 def test_assumptions_are_notes_on_standard_error(run):
     Path("zero.txt").write_text("0 0 0 1\n1 1 1 1\n")
     out, err = run("derivations zero.txt --json")

@@ -174,6 +174,14 @@ def test_the_quaternions_split_only_where_they_can():
     assert ec.decompose(tensor, extend=True).field.degree == 2
 
 
+@pytest.mark.parametrize("chisel", ["universal", "adjoint"])
+@pytest.mark.parametrize("norm", [15**2 + 28**2, 1000**2 + 1013**2])
+def test_a_quaternion_algebra_that_is_secretly_matrices_splits(norm, chisel):
+    for seed in range(2):
+        result = ec.decompose(hidden(gallery.quaternions(-1, norm), seed), chisel)
+        assert result.block_sizes[0] == ((1,) * 4 if chisel == "universal" else (2, 2))
+
+
 def test_an_indefinite_division_algebra_gets_no_false_claim():
     result = ec.decompose(gallery.quaternions(-1, 3), "adjoint")  # 3 is no sum of two squares
     assert result.is_trivial

@@ -45,7 +45,9 @@ def as_rational(value: Any) -> Rational:
         return as_rational(number)
     if isinstance(value, numbers.Real) or getattr(value, "is_Float", False):
         return _whole_float(value)
-    raise TypeError(f"{brief(value)} is not an exact number: use an int, a Fraction or text")
+    raise TypeError(
+        f"{brief(value)} is not an exact rational number: use an int, a Fraction or text"
+    )
 
 
 def _whole_float(value: Any) -> int:

@@ -251,6 +251,11 @@ def CyclotomicField(order: int) -> Field:
 
 def _as_polynomial(value: Any, name: str) -> tuple[Sequence[Rational], str]:
     if isinstance(value, list | tuple):
+        if any(getattr(item, "is_rational", True) is False for item in value):
+            raise ValueError(
+                f"{name} as a list holds rational coefficients, got {brief(value)}; "
+                "for several algebraic numbers give one that generates them all, such as their sum"
+            )
         return [as_rational(coefficient) for coefficient in value], "a"
     if hasattr(value, "free_symbols"):
         value = str(value.as_expr())

@@ -16,6 +16,7 @@ from exactchisel.arithmetic.echelon import echelon, kernel, row_space
 from exactchisel.arithmetic.elements import nonzero_elements
 from exactchisel.arithmetic.fields import QQ, Field, Scalar, as_field
 from exactchisel.arithmetic.matrices import Matrix, format_nested
+from exactchisel.arithmetic.text import parse_polynomial
 from exactchisel.display import Typeset
 
 if TYPE_CHECKING:
@@ -54,6 +55,11 @@ class Chisel(Typeset):
         return super().__new__(cls)
 
     def __init__(self, rows: object, field: Field | None = None) -> None:
+        if isinstance(rows, str):
+            raise TypeError(
+                f"chisel must be rows here, got {brief(rows)}; a named chisel needs its number of "
+                "modes, as in Chisel.centroid(3)"
+            )
         array = as_array(rows, field, "chisel")
         array = array.reshape(1, array.size) if array.ndim == 1 else array
         if array.ndim != 2:
@@ -306,8 +312,8 @@ def as_chisel(value: object, valence: int, field: Field) -> Chisel:
     return chisel
 
 
-def parse_chisel(text: str, valence: int, field: Field) -> Chisel:
-    """Read a name, perhaps with modes, or rows.
+def parse_chisel(text: str, valence: int, field: Field, allow_parameters: bool = False) -> Chisel:
+    """Read a name, perhaps with modes, or rows, whose letters may be allowed as parameters.
 
     >>> parse_chisel("adjoint:0,2", 3, ec.QQ), parse_chisel("1 -1 0; 0 1/2 1", 3, ec.QQ)
     (Chisel([[1, 0, -1]], QQ), Chisel([[1, -1, 0], [0, 1/2, 1]], QQ))
@@ -327,4 +333,15 @@ def parse_chisel(text: str, valence: int, field: Field) -> Chisel:
             "chisel must be universal, centroid, adjoint[:a,b], tucker[:a,…], or rows such as "
             f"'1,1,-1' or '1,-1,0; 0,1,-1', got {brief(text)}"
         )
+    if allow_parameters:
+        return Chisel([[_with_parameter(cell, field) for cell in row] for row in cells], field)
     return Chisel(cells, field)
+
+
+def _with_parameter(cell: str, field: Field) -> object:
+    coefficients, variable = parse_polynomial(cell)
+    if variable is None or (field.degree > 1 and variable == field.variable):
+        return cell
+    import sympy
+
+    return sum(sympy.Rational(c) * sympy.Symbol(variable) ** i for i, c in enumerate(coefficients))

@@ -3,6 +3,7 @@
 import warnings
 from argparse import Namespace
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import exactchisel as ec
@@ -12,7 +13,7 @@ from exactchisel.chisels.chisel import as_chisel, parse_chisel
 from exactchisel.command_line import answers
 from exactchisel.command_line.output import Answer
 from exactchisel.display import labelled
-from exactchisel.formats import read_measured
+from exactchisel.formats import OtherFieldError, read_measured
 from exactchisel.formats.cells import decimal_places
 from exactchisel.formats.documents import FalseResultError, encode
 from exactchisel.tensors import format_shape
@@ -78,8 +79,11 @@ def classify(options: Namespace) -> Answer:
     field, valence = options.field or ec.QQ, options.valence or 3
     text = options.chisel if options.rows is None else options.rows
     if text is not None:
-        # Rows show their own valence, unless one is given to check them against.
-        chisel = (as_chisel if options.valence else parse_chisel)(text, valence, field)
+        chisel = parse_chisel(text, valence, field, allow_parameters=True)
+        if options.valence not in (None, chisel.valence):
+            raise ValueError(
+                f"chisel must have one column for each of {valence} modes, got {chisel.valence}"
+            )
         found = chisel.classify(not options.fixed_modes)
         return Answer(str(found), lambda: answers.classification(chisel, found))
 
@@ -133,15 +137,20 @@ def verify(options: Namespace) -> Answer:
 
 
 def _read_tensor(options: Namespace) -> ec.Tensor:
-    value = ec.read(options.file, options.field, index_base=options.index_base, shape=options.shape)
+    read = partial(ec.read, options.file, index_base=options.index_base, shape=options.shape)
+    try:
+        value = read(options.field)
+    except OtherFieldError:  # a result has no meaning over another field, but its source has
+        value = read()
     tensor: ec.Tensor = _as_input(value, options)
-    return tensor
+    return tensor.over(options.field) if options.field else tensor
 
 
 def _as_input(value: object, options: Namespace) -> Any:
     if not isinstance(value, ec.Decomposition):
         return value
-    warnings.warn(f"{options.file} holds a result; took the tensor it began from", stacklevel=1)
+    note = f"{options.file} holds a result over {value.field}; took the tensor it began from"
+    warnings.warn(note, stacklevel=1)
     return value.source
 
 

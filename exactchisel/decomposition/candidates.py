@@ -10,12 +10,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from exactchisel.arithmetic.arrays import Array, concatenate
+from exactchisel.arithmetic.conics import isotropic_vector
 from exactchisel.arithmetic.echelon import echelon, inverse, kernel
+from exactchisel.arithmetic.fields import QQ
 from exactchisel.arithmetic.integers import height
 from exactchisel.arithmetic.involutions import FixedField
 from exactchisel.arithmetic.lattices import (
     primitive,
     short_basis,
+    short_basis_change,
     short_in_overlattice,
     short_vectors,
 )
@@ -51,6 +54,7 @@ def thorough_candidates(
     """Yield many elements of a subspace that is known to hold every diagonalizable one."""
     if not rows.field.characteristic:
         rows = _short_elements(splitting, rows)
+        yield from _borel_elements(splitting, rows)
         lattices = [x for x in (_enlarged(splitting, rows), rows) if len(x)]
         singles = (element for lattice in lattices for element in lattice[:SHORT_TRIES])
         sums = (element for lattice in lattices for element in _sums(lattice[:PAIRED_ELEMENTS]))
@@ -174,10 +178,37 @@ def _kernel_stabilizer(splitting: Splitting, rows: Array, element: Array) -> Ite
             continue
         subspace = kernel(Polynomial(factor.coefficients.extend(rows.field))(matrix))
         if len(subspace) < len(matrix):
-            escapes = echelon(subspace).residues((action @ subspace.T).T).coefficients()
-            relations = short_basis(kernel(escapes.flattening().T)).extend(rows.field)
-            yield from relations[:STABILIZER_TRIES] @ rows
+            yield from _stabilizer(action, subspace) @ rows
             return
+
+
+def _stabilizer(action: Array, subspace: Array) -> Array:
+    """Return a few short rational combinations of some operators that keep a subspace."""
+    escapes = echelon(subspace).residues((action @ subspace.T).T).coefficients()
+    return short_basis(kernel(escapes.flattening().T))[:STABILIZER_TRIES].extend(action.field)
+
+
+def _borel_elements(splitting: Splitting, rows: Array) -> Iterator[Array]:
+    """Split each form of sl₂ that can be: a point on its trace form's conic is a nilpotent.
+
+    Such a form shows as all that acts on a block, or as all that does and is scalar on another.
+    """
+    if not rows.lies_in_prime_field():
+        return
+    stacks = to_stacks(rows.coefficients()[..., 0], splitting.sizes)
+    actions = [trace_free(stack) for stack in stacks if stack.shape[1] > 1]
+    ideals = (kernel(action.flattening().T) for action in actions)
+    for ideal in itertools.chain([Array.identity(QQ, len(rows))], ideals):
+        for action in actions:
+            basis = ideal[echelon((ideal @ action).flattening().T).pivots]
+            if len(basis) != 3:
+                continue
+            basis = short_basis_change((basis @ action).flattening()) @ basis
+            triple = basis @ action
+            point = isotropic_vector(triple.flattening() @ triple.T.flattening().T)
+            if point is not None:
+                combinations = _stabilizer(triple, kernel(point @ triple)) @ basis
+                yield from combinations.extend(rows.field) @ rows
 
 
 def _over_prime_field(splitting: Splitting, rows: Array) -> Array:

@@ -53,6 +53,10 @@ _FOR_DECOMPOSITIONS = ("json", "gap", "magma")
 _WITHOUT_FIELD = ("npy", "lists", "toolbox-sparse", "toolbox-dense")
 
 
+class OtherFieldError(ValueError):
+    """A saved result was asked for over a field that is not its own."""
+
+
 def read(
     path: str | os.PathLike[str],
     field: Field | None = None,
@@ -116,7 +120,7 @@ def _reading(
     try:
         yield location, reading
     except ValueError as error:
-        is_special = isinstance(error, TooLargeError | documents.FalseResultError)
+        is_special = isinstance(error, TooLargeError | OtherFieldError | documents.FalseResultError)
         raise (type(error) if is_special else ValueError)(f"{location}: {error}") from None
     for assumption in reading.assumptions:
         warnings.warn(f"{location}: {assumption}", stacklevel=4)
@@ -140,7 +144,7 @@ def _parse(content: bytes, path: Path, reading: Reading) -> Tensor | Decompositi
     if reading.field is None or reading.field == value.field:
         return value
     if isinstance(value, Decomposition):
-        raise ValueError(f"this is a decomposition over {value.field}, not {reading.field}")
+        raise OtherFieldError(f"this is a decomposition over {value.field}, not {reading.field}")
     return value.over(reading.field)
 
 

@@ -121,6 +121,8 @@ def _checksum(document: Document) -> str:
 
 def decode(document: Document) -> Tensor | Decomposition:
     """Return what a document holds. A decomposition is rechecked first."""
+    if document.get("approximate") is True:
+        raise ValueError("this is an approximate result, which cannot be read back or verified")
     if document.get("format") != FORMAT:
         raise ValueError(f'expected nested lists, or an object with "format": "{FORMAT}"')
     version, kind = document.get("version"), document.get("kind")
