@@ -75,6 +75,13 @@ def test_matrix_multiplication_splits_into_lines(field, sides):
     assert len(result.deltas) == 1 or field != ec.QQ
 
 
+@pytest.mark.parametrize(("p", "seed"), [(2, 29), (3, 52)])
+def test_a_smaller_maximal_torus_in_characteristic_p_is_not_the_answer(p, seed):
+    """With these seeds the first attempt ends at blocks of size p, which nothing refines."""
+    tensor = gallery.matrix_multiplication(p, p, p, ec.GF(p))
+    assert ec.decompose(hidden(tensor, seed), seed=seed).pattern.shape == tensor.shape
+
+
 @pytest.mark.parametrize("inverted", [1, 2, 3])
 @pytest.mark.parametrize(
     "tensor", [gallery.matrix_multiplication(3, 3, 3), gallery.simple_lie_algebra("A2")], ids=repr

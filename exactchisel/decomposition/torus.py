@@ -23,6 +23,7 @@ from exactchisel.decomposition.splitting import Splitting
 from exactchisel.derivation.operators import to_rows
 from exactchisel.resources import progress
 
+ATTEMPTS = 6
 CHOICES = 4  # polynomials to compare on each block
 
 
@@ -47,12 +48,11 @@ def maximal_torus(splitting: Splitting, extend: bool, generator: np.random.Gener
     """Refine until nothing splits; with `extend`, until nothing would over any extension."""
     base = splitting.scalars.field
     while True:
-        splitting, proof = _split_fully(splitting, generator)
-        is_final = proof in (Proof.LINES, Proof.SCALAR, Proof.NILPOTENT)
-        obstructions = () if is_final else _obstructions(splitting, generator)
-        if not extend or not obstructions:
-            return Torus(splitting, proof, obstructions)
-        derivation, polynomial = obstructions[0].derivation, obstructions[0].polynomial
+        torus = _largest_torus(splitting, generator)
+        if not extend or not torus.obstructions:
+            return torus
+        splitting, obstruction = torus.splitting, torus.obstructions[0]
+        derivation, polynomial = obstruction.derivation, obstruction.polynomial
         while True:  # at the latest, the derivation splits when all its eigenvalues are there
             embedding = splitting_field(polynomial, base)
             splitting, derivation = splitting.extend(embedding), embedding(derivation)
@@ -60,6 +60,26 @@ def maximal_torus(splitting: Splitting, extend: bool, generator: np.random.Gener
                 break
             polynomial = max(_factors(splitting, derivation), key=lambda factor: factor.degree)
         splitting = finer
+
+
+def _largest_torus(start: Splitting, generator: np.random.Generator) -> Torus:
+    """Split over the field as it is.
+
+    In characteristic p maximal split tori need not be conjugate: over GF(2), a generator of GF(4)
+    in each factor of 2×2 matrix multiplication acts with eigenvalues 0 and 1, and leads to a dead
+    end. So where irrational eigenvalues remain and there was a choice, start again a few times.
+    """
+    tori = []
+    for _ in range(ATTEMPTS):
+        splitting, proof = _split_fully(start, generator)
+        is_final = proof in (Proof.LINES, Proof.SCALAR, Proof.NILPOTENT)
+        tori.append(
+            Torus(splitting, proof, () if is_final else _obstructions(splitting, generator))
+        )
+        is_small = 0 < start.scalars.field.characteristic <= max(start.sizes)
+        if not (is_small and tori[-1].obstructions) or seems_commutative(start, generator):
+            break
+    return max(tori, key=lambda torus: len(torus.splitting.blocks))
 
 
 def _split_fully(
