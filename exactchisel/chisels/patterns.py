@@ -64,7 +64,9 @@ class SparsityPattern(Typeset):
                 "delta must give one scalar or more for each mode, and as many each time"
             )
         if any(isinstance(value, list | tuple) for mode in deltas[0] for value in mode):
-            raise ValueError("delta must be one δ; pass several as separate arguments: *deltas")
+            raise ValueError(
+                "each mode of delta must be a sequence of scalars; pass several δ as *deltas"
+            )
         if field is None:
             given = QQ if isinstance(chisel, str) else Chisel(chisel).field
             field = own_field([given(1), *(x for each in deltas for mode in each for x in mode)])
