@@ -10,7 +10,7 @@ from exactchisel.arguments import as_integer, as_list, brief
 from exactchisel.arithmetic.arrays import Array, stack
 from exactchisel.arithmetic.conversion import own_field
 from exactchisel.arithmetic.echelon import echelon, inverse
-from exactchisel.arithmetic.fields import QQ, Field, Scalar, as_field
+from exactchisel.arithmetic.fields import QQ, Field, Scalar, as_field, common_field
 from exactchisel.arithmetic.integers import Integers, label_rows
 from exactchisel.arithmetic.matrices import as_matrix
 from exactchisel.arithmetic.sparse import SparseArray, concatenate_sparse
@@ -119,7 +119,7 @@ def _as_stack(matrices: Sequence[object], field: Field | None) -> Array:
     items = list(enumerate(as_list(matrices, "matrices")))
     if field is None:
         own = [as_matrix(item, None, f"matrices[{i}]").field for i, item in items]
-        field = max(own, key=lambda f: (f.characteristic, f.degree), default=QQ)
+        field = common_field(*own)
     arrays = [as_matrix(item, field, f"matrices[{i}]") for i, item in items]
     if len(shapes := {array.shape for array in arrays}) != 1 or arrays[0].size == 0:
         raise ValueError(f"matrices must be one or more of one shape, got {brief(sorted(shapes))}")

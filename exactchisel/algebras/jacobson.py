@@ -14,6 +14,7 @@ from exactchisel.algebras import tables
 from exactchisel.arithmetic import integers
 from exactchisel.arithmetic.arrays import Array, multiplication_table
 from exactchisel.arithmetic.echelon import inverse
+from exactchisel.arithmetic.involutions import FixedField
 from exactchisel.arithmetic.sparse import SparseArray, concatenate_sparse
 from exactchisel.arithmetic.sparse_echelon import pivots, sparse_kernel
 from exactchisel.resources import TooLargeError, progress
@@ -57,7 +58,7 @@ def _power_traces(modules: Sequence[SparseArray], exponent: int) -> SparseArray:
             f"the Jacobson radical over {field} takes more than {MAXIMUM_OPERATIONS:.0e} "
             f"operations for an ideal of dimension {count}"
         )
-    scalars = Array.identity(field.prime_field, degree).assemble(field)
+    scalars = FixedField(field).prime_basis
     traces = np.zeros((count, degree), dtype=np.int64)
     for i in progress(range(count), "finding the radical"):
         for module in modules:

@@ -16,7 +16,7 @@ from exactchisel.arguments import as_generator
 from exactchisel.arithmetic.arrays import Array
 from exactchisel.arithmetic.matrices import Matrix
 from exactchisel.arithmetic.sparse import SparseArray
-from exactchisel.arithmetic.sparse_echelon import sparse_kernel, sparse_row_space
+from exactchisel.arithmetic.sparse_echelon import projection, sparse_kernel, sparse_row_space
 from exactchisel.tensors import Tensor
 
 CARTAN_ATTEMPTS = 40  # over a small field it is not even known that a Cartan subalgebra exists
@@ -85,7 +85,7 @@ class LieAlgebra(Algebra):
         table, generator = self._table, as_generator(seed)
         for attempt in range(CARTAN_ATTEMPTS):
             subspace = _nilpotent_engel_subalgebra(table, generator, is_sparse=attempt == 0)
-            brackets = table.contract(1, subspace.T) @ tables.projection(subspace)
+            brackets = table.contract(1, subspace.T) @ projection(subspace)
             if len(tables.annihilator(brackets)) == len(subspace):
                 return self._subalgebra(subspace)
         raise UndecidedError(
@@ -152,7 +152,7 @@ def _radical(table: SparseArray) -> SparseArray:
     for ideal in degenerate, tables.annihilator(table):
         if len(ideal) and _is_solvable(tables.subalgebra(table, ideal)):
             above = _radical(tables.quotient(table, ideal))
-            return sparse_kernel((tables.projection(ideal) @ tables.projection(above)).T)
+            return sparse_kernel((projection(ideal) @ projection(above)).T)
     raise UndecidedError(
         f"cannot decide the radical over {table.field}: the Killing form is degenerate, and "
         "Cartan's criterion holds only in characteristic 0"
@@ -185,6 +185,6 @@ def _nilpotent_engel_subalgebra(
 
 def _generalized_kernel(matrix: SparseArray) -> SparseArray:
     kernel = sparse_kernel(matrix)
-    while len(larger := sparse_kernel(tables.projection(kernel).T @ matrix)) > len(kernel):
+    while len(larger := sparse_kernel(projection(kernel).T @ matrix)) > len(kernel):
         kernel = larger
     return kernel

@@ -10,7 +10,7 @@ from exactchisel.arithmetic.sparse import SparseArray
 from exactchisel.arithmetic.sparse_echelon import (
     non_pivots,
     pivots,
-    residues,
+    projection,
     sparse_kernel,
     sparse_row_space,
 )
@@ -36,13 +36,6 @@ def subalgebra(table: SparseArray, subspace: SparseArray) -> SparseArray:
     if len(subspace) == len(table):
         return table
     return table.take(pivots(subspace), axis=2).contract(0, subspace.T).contract(1, subspace.T)
-
-
-def projection(subspace: SparseArray) -> SparseArray:
-    """Return the map onto the quotient, acting on rows; the other unit vectors are its basis."""
-    size = subspace.shape[1]
-    identity = SparseArray.selection(subspace.field, np.arange(size), size)
-    return residues(identity, subspace).take(non_pivots(subspace), axis=1)
 
 
 def quotient(table: SparseArray, ideal: SparseArray) -> SparseArray:

@@ -61,7 +61,7 @@ def decompose(
     require_memory(200 * sum(size**2 for size in source.shape), "the operators on these modes")
     source = source.astype(np.result_type(source, rows))
     unit = (source.view(float) / abs(source.view(float)).max()).view(source.dtype)
-    modes = _Modes(unit / np.linalg.norm(unit), _orthonormal(rows), bool(symmetric))
+    modes = _Modes(unit / np.linalg.norm(unit), _orthonormal(rows), symmetric)
 
     if tolerance is None:
         system, spectrum, tolerance = _solve_at_noise_level(modes, generator)

@@ -8,7 +8,7 @@ from exactchisel.arguments import MAXIMUM_VALENCE, brief
 from exactchisel.arithmetic.arrays import Array
 from exactchisel.arithmetic.elements import FieldElement
 from exactchisel.arithmetic.embeddings import change_field
-from exactchisel.arithmetic.fields import QQ, Field, as_field
+from exactchisel.arithmetic.fields import QQ, Field, as_field, common_field
 from exactchisel.resources import require_memory
 
 
@@ -51,7 +51,7 @@ def as_array(data: Any, field: Field | None, name: str) -> Array:
 def own_field(entries: list[Any]) -> Field:
     """Return the largest field that an entry names, or else ℚ."""
     fields = [entry.field for entry in entries if isinstance(entry, FieldElement)]
-    return max(fields, key=lambda field: (field.characteristic, field.degree), default=QQ)
+    return common_field(*fields)
 
 
 def _flatten(data: Any, name: str) -> tuple[list[int], list[Any]]:

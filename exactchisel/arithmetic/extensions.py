@@ -34,11 +34,11 @@ def splitting_field(polynomial: Polynomial, base: Field) -> Homomorphism:
     The polynomial's field extends `base` by the standard embedding, and so will the new field.
     """
     field = polynomial.field
-    generator = Array.from_scalars(base, [base.generator])
     if field.characteristic:
         degree = field.degree * polynomial.degree
         _check_degree(degree, MAXIMUM_FINITE_FIELD_DEGREE, polynomial)
         target = GF(field.characteristic, degree)
+        generator = Array.from_scalars(base, [base.generator])
         wanted = change_field(generator, target)
         choices = embeddings(field, target)
         return next(f for f in choices if f(change_field(generator, field)) == wanted)

@@ -294,3 +294,8 @@ def parse_field(text: str) -> Field:
         "field must be QQ, GF(q), GF(p^k), CyclotomicField(n) or NumberField(polynomial), "
         f"got {brief(text)}"
     )
+
+
+def common_field(*fields: Field) -> Field:
+    """Return the one of some fields that the others should be mapped into, or ℚ for none."""
+    return max(fields, key=lambda field: (field.characteristic, field.degree), default=QQ)

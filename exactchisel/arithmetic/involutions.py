@@ -80,6 +80,13 @@ class FixedField:
             return vectors
         return concatenate_sparse([vectors.with_values(x) for x in self._parts(vectors.values)], 1)
 
+    def spanning(self, vectors: SparseArray) -> SparseArray:
+        """Return rows whose span over the fixed field is these rows' span over the whole."""
+        if self.involution is None:
+            return vectors
+        multiples = vectors.with_values(vectors.values * self.field.generator)
+        return concatenate_sparse([vectors, multiples])
+
     def span(self, vectors: SparseArray) -> SparseArray:
         """Return the basis of the rows' span that is reduced when it is separated."""
         basis, width = sparse_row_space(self.separate(vectors)), vectors.shape[1]

@@ -146,3 +146,10 @@ def sparse_sum(basis: SparseArray, vectors: SparseArray) -> SparseArray:
 def non_pivots(basis: SparseArray) -> Integers:
     """Return the columns whose unit vectors complete a reduced basis."""
     return complement(pivots(basis), basis.shape[1])
+
+
+def projection(subspace: SparseArray) -> SparseArray:
+    """Return the map onto the quotient, acting on rows; the other unit vectors are its basis."""
+    size = subspace.shape[1]
+    identity = SparseArray.selection(subspace.field, np.arange(size), size)
+    return residues(identity, subspace).take(non_pivots(subspace), axis=1)

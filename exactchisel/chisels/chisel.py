@@ -14,7 +14,7 @@ from exactchisel.arithmetic.arrays import Array, concatenate
 from exactchisel.arithmetic.conversion import as_array
 from exactchisel.arithmetic.echelon import echelon, kernel, row_space
 from exactchisel.arithmetic.elements import nonzero_elements
-from exactchisel.arithmetic.fields import QQ, Field, Scalar, as_field
+from exactchisel.arithmetic.fields import QQ, Field, Scalar, as_field, common_field
 from exactchisel.arithmetic.matrices import Matrix, format_nested
 from exactchisel.arithmetic.text import parse_polynomial
 from exactchisel.display import Typeset
@@ -274,11 +274,6 @@ class Chisel(Typeset):
         return f"Chisel({format_nested(self.tolist() or [[0] * self.valence])}, {self.field})"
 
 
-def common_field(*fields: Field) -> Field:
-    """Return the one of some fields that the others should be mapped into."""
-    return max(fields, key=lambda field: (field.characteristic, field.degree))
-
-
 def _has_symbols(rows: Any, field: Field | None, depth: int = 2) -> bool:
     """Tell whether an entry has a SymPy symbol, other than the name of the field's generator."""
     if isinstance(rows, Chisel):
@@ -339,9 +334,9 @@ def parse_chisel(text: str, valence: int, field: Field, allow_parameters: bool =
 
 
 def _with_parameter(cell: str, field: Field) -> object:
-    coefficients, variable = parse_polynomial(cell)
+    _, variable = parse_polynomial(cell)
     if variable is None or (field.degree > 1 and variable == field.variable):
         return cell
-    import sympy
+    from exactchisel.algebras.expressions import as_expression
 
-    return sum(sympy.Rational(c) * sympy.Symbol(variable) ** i for i, c in enumerate(coefficients))
+    return as_expression(cell, "chisel")

@@ -12,11 +12,11 @@ import numpy as np
 from exactchisel.arguments import as_flag, as_list, brief
 from exactchisel.arithmetic.arrays import Array
 from exactchisel.arithmetic.conversion import as_array
-from exactchisel.arithmetic.fields import Field
+from exactchisel.arithmetic.fields import Field, common_field
 from exactchisel.arithmetic.matrices import Matrix, as_matrix, format_nested
 from exactchisel.arithmetic.scalars import Rows, Scalars, row_reduced, scalars_of, selected
 from exactchisel.chisels.canonical import canonical_order, form_key, normal_form, summands
-from exactchisel.chisels.chisel import Chisel, common_field, parameters_error, parse_chisel
+from exactchisel.chisels.chisel import Chisel, parameters_error, parse_chisel
 from exactchisel.chisels.patterns import SparsityPattern
 from exactchisel.resources import TooLargeError
 

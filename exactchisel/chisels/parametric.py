@@ -12,11 +12,11 @@ import sympy
 
 from exactchisel.arguments import as_valence, brief
 from exactchisel.arithmetic.conversion import _flatten, own_field
-from exactchisel.arithmetic.fields import Field, as_field
+from exactchisel.arithmetic.fields import Field, as_field, common_field
 from exactchisel.arithmetic.polynomials import Polynomial
 from exactchisel.arithmetic.rational_functions import RationalFunctions, evaluate
 from exactchisel.arithmetic.scalars import Rows, row_reduced, scalars_of, selected, transposed
-from exactchisel.chisels.chisel import Chisel, common_field, parameters_error
+from exactchisel.chisels.chisel import Chisel, parameters_error
 from exactchisel.resources import TooLargeError
 
 MAXIMUM_MINORS = 5000

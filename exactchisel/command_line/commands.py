@@ -12,11 +12,11 @@ from exactchisel.chisels.census import chisel_classes
 from exactchisel.chisels.chisel import as_chisel, parse_chisel
 from exactchisel.command_line import answers
 from exactchisel.command_line.output import Answer
+from exactchisel.decomposition.result import problem_lines
 from exactchisel.display import labelled
 from exactchisel.formats import OtherFieldError, read_measured
 from exactchisel.formats.cells import decimal_places
 from exactchisel.formats.documents import FalseResultError, encode
-from exactchisel.tensors import format_shape
 
 LONG_DECIMAL = 5  # places; entries this long were probably rounded
 
@@ -45,13 +45,11 @@ def _looks_rounded(tensor: ec.Tensor) -> bool:
 
 
 def _decompose_approximately(options: Namespace) -> Answer:
-    from exactchisel import approximate
-
     if options.extend or options.field not in (None, ec.QQ):
         raise ValueError("--approximate works in floats, so it takes no --field or --extend")
     if options.within not in ([], [ec.restrictions.symmetric()]):
         raise ValueError("with --approximate, --within can only be symmetric, on all modes")
-    result = approximate.decompose(
+    result = ec.approximate.decompose(
         _as_input(read_measured(options.file, options.index_base, options.shape), options),
         options.chisel,
         tolerance=options.tolerance,
@@ -63,9 +61,7 @@ def _decompose_approximately(options: Namespace) -> Answer:
 
 def derivations(options: Namespace) -> Answer:
     der = ec.derivations(_read_tensor(options), options.chisel, options.within, options.seed)
-    lines = _problem(der.tensor, der.chisel)
-    if der.within:
-        lines.append(("within", ", ".join(map(str, der.within))))
+    lines = problem_lines(der.tensor, der.chisel, der.within)
     lines.append(("dim Der", f"{der.dimension} ({der.scalar_dimension} scalar)"))
     try:
         structure = der.structure()
@@ -104,8 +100,7 @@ def closure(options: Namespace) -> Answer:
     chisel = as_chisel(options.chisel, tensor.valence, tensor.field)
     largest = ec.closure(tensor, chisel, options.within, options.seed)
     lines = [
-        *_problem(tensor, chisel),
-        *[("within", ", ".join(map(str, options.within)))] * bool(options.within),
+        *problem_lines(tensor, chisel, options.within),
         ("closure", f"{format_nested(largest.tolist())}, of rank {largest.rank}"),
         ("closed", "yes" if largest == chisel else "no: a larger chisel has the same derivations"),
     ]
@@ -139,11 +134,10 @@ def verify(options: Namespace) -> Answer:
 def _read_tensor(options: Namespace) -> ec.Tensor:
     read = partial(ec.read, options.file, index_base=options.index_base, shape=options.shape)
     try:
-        value = read(options.field)
+        tensor: ec.Tensor = _as_input(read(options.field), options)
     except OtherFieldError:  # a result has no meaning over another field, but its source has
-        value = read()
-    tensor: ec.Tensor = _as_input(value, options)
-    return tensor.over(options.field) if options.field else tensor
+        tensor = _as_input(read(), options).over(options.field)
+    return tensor
 
 
 def _as_input(value: object, options: Namespace) -> Any:
@@ -152,14 +146,6 @@ def _as_input(value: object, options: Namespace) -> Any:
     note = f"{options.file} holds a result over {value.field}; took the tensor it began from"
     warnings.warn(note, stacklevel=1)
     return value.source
-
-
-def _problem(tensor: ec.Tensor, chisel: ec.Chisel) -> list[tuple[str, str]]:
-    return [
-        ("field", str(tensor.field)),
-        ("shape", f"{format_shape(tensor.shape)}, {tensor.nonzero_count} nonzero"),
-        ("chisel", format_nested(chisel.tolist())),
-    ]
 
 
 COMMANDS: dict[str, Callable[[Namespace], Answer]] = {

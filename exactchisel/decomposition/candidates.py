@@ -79,8 +79,10 @@ def sample_elements(splitting: Splitting, generator: np.random.Generator) -> Ite
 def every_element(splitting: Splitting, rows: Array) -> Iterator[Array] | None:
     """Return all of a subspace, up to the torus, if it is that small."""
     p, basis = rows.field.characteristic, splitting.scalars.prime_basis
+    if not p:
+        return None
     rows = rows[echelon(splitting.scalars.coordinates(_modulo_torus(splitting, rows)).T).pivots]
-    if not p or p ** (len(rows) * len(basis)) > EXHAUSTIVE_LIMIT:
+    if p ** (len(rows) * len(basis)) > EXHAUSTIVE_LIMIT:
         return None
     spanning = _over_prime_field(splitting, rows)
     digits = itertools.product(range(p), repeat=len(spanning))

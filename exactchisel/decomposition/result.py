@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -166,13 +167,7 @@ class Decomposition(Typeset):
         return f"<decomposition of a {tensor}: {found}, {verdict}>"
 
     def __str__(self) -> str:
-        lines = [
-            ("field", str(self.field)),
-            ("shape", f"{format_shape(self.source.shape)}, {self.source.nonzero_count} nonzero"),
-            ("chisel", format_nested(self.chisel.tolist())),
-        ]
-        if self.within:
-            lines.append(("within", ", ".join(map(str, self.within))))
+        lines = problem_lines(self.source, self.chisel, self.within)
         if self.derivation_dimension is not None:
             lines.append(
                 ("dim Der", f"{self.derivation_dimension} ({self.scalar_dimension} scalar)")
@@ -201,6 +196,20 @@ class Decomposition(Typeset):
                 lines.append((f"  δ[{r}]" if len(self.deltas) > 1 else "  δ", _listed(delta[mode])))
         count = f"{self.pattern._count} of {format_shape(self.pattern.shape)} block tuples"
         return [*lines, ("pattern", f"{count}; {self.tensor.nonzero_count} nonzero entries")]
+
+
+def problem_lines(
+    tensor: Tensor, chisel: Chisel, within: Sequence[Restriction]
+) -> list[tuple[str, str]]:
+    """Return the lines with which every report on a tensor begins."""
+    lines = [
+        ("field", str(tensor.field)),
+        ("shape", f"{format_shape(tensor.shape)}, {tensor.nonzero_count} nonzero"),
+        ("chisel", format_nested(chisel.tolist())),
+    ]
+    if within:
+        lines.append(("within", ", ".join(map(str, within))))
+    return lines
 
 
 def _blocks(sizes: tuple[int, ...]) -> Any:

@@ -22,7 +22,7 @@ from exactchisel.arithmetic.lattices import primitive, short_basis
 from exactchisel.arithmetic.sparse import SparseArray
 from exactchisel.arithmetic.spectral import primary_components
 from exactchisel.chisels.patterns import label_vectors
-from exactchisel.derivation.operators import offsets, to_rows, to_stacks
+from exactchisel.derivation.operators import diagonal_columns, offsets, to_rows, to_stacks
 from exactchisel.resources import require_memory
 
 
@@ -126,9 +126,7 @@ def _scalar_on_parts(
     rows: Array | SparseArray, sizes: Sequence[int], parts: Integers, scalars: FixedField
 ) -> Array:
     """Return the diagonals of the combinations of the rows that are scalar on each part."""
-    starts = zip(offsets(sizes), sizes, strict=False)
-    entries = np.concatenate([start + (size + 1) * np.arange(size) for start, size in starts])
-    diagonals = _supported_on(rows, entries, scalars)
+    diagonals = _supported_on(rows, diagonal_columns(sizes), scalars)
     return scalars.relations(diagonals - diagonals[:, np.searchsorted(parts, parts)]) @ diagonals
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from exactchisel.arguments import as_list
 from exactchisel.arithmetic.arrays import Array, concatenate
 from exactchisel.arithmetic.fields import Field
+from exactchisel.arithmetic.integers import Integers
 from exactchisel.arithmetic.matrices import Matrix, as_matrix
 from exactchisel.arithmetic.sparse import SparseArray, concatenate_sparse
 
@@ -59,12 +60,15 @@ def place_on_modes(rows: SparseArray, modes: Sequence[int], sizes: Sequence[int]
     return SparseArray((len(rows), int(every[-1])), indices, rows.values)
 
 
+def diagonal_columns(sizes: Sequence[int]) -> Integers:
+    """Return the coordinates that lie on the matrices' diagonals."""
+    starts = zip(offsets(sizes), sizes, strict=False)
+    return np.concatenate([start + (size + 1) * np.arange(size) for start, size in starts])
+
+
 def identities(field: Field, sizes: Sequence[int]) -> SparseArray:
     """Return one row for each mode: the identity there, and zero on the other modes."""
-    diagonals = [
-        start + (n + 1) * np.arange(n) for start, n in zip(offsets(sizes), sizes, strict=False)
-    ]
-    indices = np.column_stack([np.repeat(np.arange(len(sizes)), sizes), np.concatenate(diagonals)])
+    indices = np.column_stack([np.repeat(np.arange(len(sizes)), sizes), diagonal_columns(sizes)])
     ones = Array.from_integers(field, np.ones(len(indices), dtype=np.int64))
     return SparseArray((len(sizes), offsets(sizes)[-1]), indices, ones)
 

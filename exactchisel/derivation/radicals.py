@@ -11,7 +11,12 @@ import numpy as np
 from exactchisel.arithmetic.arrays import Array
 from exactchisel.arithmetic.echelon import kernel, rank, spread
 from exactchisel.arithmetic.sparse import SparseArray, concatenate_sparse
-from exactchisel.arithmetic.sparse_echelon import non_pivots, pivots, sparse_kernel, sparse_sum
+from exactchisel.arithmetic.sparse_echelon import (
+    non_pivots,
+    projection,
+    sparse_kernel,
+    sparse_sum,
+)
 from exactchisel.derivation.operators import place_on_modes, to_sparse_rows, to_sparse_stacks
 from exactchisel.resources import require_memory
 
@@ -65,7 +70,5 @@ def operators_into(subspace: SparseArray) -> SparseArray:
 
 def _lift(stack: SparseArray, radical: SparseArray) -> SparseArray:
     """Return E·D·P for each D, where E includes the core and P projects onto it."""
-    field, size, kept = radical.field, radical.shape[1], non_pivots(radical)
-    inclusion = SparseArray.selection(field, kept, size)
-    correction = radical.take(kept, axis=1).T @ SparseArray.selection(field, pivots(radical), size)
-    return stack.contract(1, inclusion).contract(2, inclusion - correction)
+    inclusion = SparseArray.selection(radical.field, non_pivots(radical), radical.shape[1])
+    return stack.contract(1, inclusion).contract(2, projection(radical).T)

@@ -170,9 +170,6 @@ def restrict(
     if not restrictions:
         return basis
     scalars = fixed_field(restrictions, basis.field)
-    if scalars.involution is None:
-        return scalars.sparse_relations(violations(basis, sizes, restrictions)) @ basis
-    doubled = concatenate_sparse([basis, basis.with_values(basis.values * basis.field.generator)])
-    return scalars.span(
-        scalars.sparse_relations(violations(doubled, sizes, restrictions)) @ doubled
-    )
+    rows = scalars.spanning(basis)
+    kept = scalars.sparse_relations(violations(rows, sizes, restrictions)) @ rows
+    return kept if scalars.involution is None else scalars.span(kept)

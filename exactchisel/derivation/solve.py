@@ -1,7 +1,5 @@
 """Der(C,Γ) for any tensor: set the radicals and unengaged modes aside, and call a solver."""
 
-import math
-
 import numpy as np
 
 from exactchisel.arithmetic.arrays import Array
@@ -11,6 +9,7 @@ from exactchisel.chisels.chisel import Chisel
 from exactchisel.derivation.operators import place_on_modes
 from exactchisel.derivation.radicals import core_of, find_radical, restore_radicals
 from exactchisel.derivation.solvers.choice import solve_core
+from exactchisel.derivation.solvers.dense import merge_passive
 from exactchisel.tensors import Tensor
 
 
@@ -36,10 +35,10 @@ def solve_derivations(
 
 def _merge_unengaged(tensor: Array | SparseArray, modes: tuple[int, ...]) -> Array | SparseArray:
     """Put the engaged modes first, and merge the others into one last axis."""
+    if isinstance(tensor, Array):
+        return merge_passive(tensor, modes)
     others = [mode for mode in range(len(tensor.shape)) if mode not in modes]
     sizes = [tensor.shape[mode] for mode in modes]
-    if isinstance(tensor, Array):
-        return tensor.transpose(*modes, *others).reshape(*sizes, tensor.size // math.prod(sizes))
     used, merged = np.unique(label_rows(tensor.indices[:, others]), return_inverse=True)
     indices = np.column_stack([tensor.indices[:, list(modes)], merged])
     return SparseArray.from_terms((*sizes, len(used)), indices, tensor.values)

@@ -137,9 +137,7 @@ class DerivationSpace(AlgebraicStructure, Typeset):
     @cached_property
     def _scalar_rows(self) -> SparseArray:
         """A basis of the scalar derivations."""
-        rows = identities(self.field, self.tensor.shape)
-        if self._scalars.involution is not None:
-            rows = concatenate_sparse([rows, rows.with_values(rows.values * self.field.generator)])
+        rows = self._scalars.spanning(identities(self.field, self.tensor.shape))
         return self._scalars.sparse_relations(self._residues(rows)) @ rows
 
     @property

@@ -1,4 +1,4 @@
-"""The algebraic structure of a derivation space (section 8.4 of the paper)."""
+"""The algebraic structure of a derivation space (section 8.5 of the paper)."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """Dense tensors: candidates for each row of the chisel, cut down, lifted to ℚ, and proved."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -78,8 +78,13 @@ def _solve_row(
     tensor: Array, modes: list[int], generator: np.random.Generator, method: Method
 ) -> list[Array]:
     """Return candidates for the chisel that is 1 on these modes, and 0 on the others."""
-    passive = [axis for axis in range(tensor.ndim) if axis not in modes]
-    sizes = [tensor.shape[mode] for mode in modes]
-    merged = tensor.transpose(*modes, *passive).reshape(*sizes, tensor.size // math.prod(sizes))
+    merged, sizes = merge_passive(tensor, modes), [tensor.shape[mode] for mode in modes]
     ones = Array.from_integers(tensor.field, [[1] * len(modes)])
     return to_stacks(cut(merged, ones, to_rows(method(merged, generator)), generator), sizes)
+
+
+def merge_passive(tensor: Array, modes: Sequence[int]) -> Array:
+    """Put these modes first, and merge the other axes into one last axis."""
+    passive = [axis for axis in range(tensor.ndim) if axis not in modes]
+    sizes = [tensor.shape[mode] for mode in modes]
+    return tensor.transpose(*modes, *passive).reshape(*sizes, tensor.size // math.prod(sizes))

@@ -64,9 +64,9 @@ class FramedTensor:
         return (known @ -inverse(flattening[:, columns])).T
 
 
-def widths_for(shape: Sequence[int], product: int, minimum: int) -> list[int]:
+def widths_for(shape: Sequence[int], product: int) -> list[int]:
     """Return even widths whose product is at least this large, as far as the shape allows."""
-    width = minimum
+    width = 2
     while width < max(shape) and math.prod(min(width, size) for size in shape) < product:
         width += 1
     return [min(width, size) for size in shape]

@@ -31,7 +31,7 @@ def impose(framed: FramedTensor, chisel: Array, candidates: Array) -> Array:
 def cut(tensor: Array, chisel: Array, candidates: Array, generator: np.random.Generator) -> Array:
     """Impose random equations until they change nothing."""
     while count := len(candidates):
-        widths = widths_for(tensor.shape, 2 * count + 16, minimum=2)
+        widths = widths_for(tensor.shape, 2 * count + 16)
         candidates = impose(FramedTensor.random(tensor, widths, generator), chisel, candidates)
         if len(candidates) == count:
             break

@@ -111,7 +111,7 @@ def _spin_unknowns(step: Array, slices: Array, ends: np.ndarray) -> Array:
 
 def _third_operator(tensor: Array, known: list[Array], generator: np.random.Generator) -> Array:
     for doublings in itertools.count():
-        widths = widths_for(tensor.shape[:2], (tensor.shape[2] + 8) << doublings, minimum=2)
+        widths = widths_for(tensor.shape[:2], (tensor.shape[2] + 8) << doublings)
         framed = FramedTensor.random(tensor, [*widths, 1], generator)
         if framed.sees_all_of(2):
             break
