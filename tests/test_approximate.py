@@ -14,12 +14,6 @@ from exactchisel.approximate import decompose, system
 FAMILIES = families(12)
 
 
-def product_table(degree, wraps):
-    """Return the tensor of K[x]/(x^d − 1), or of K[x]/(x^d)."""
-    pairs = [(i, j) for i in range(degree) for j in range(degree) if wraps or i + j < degree]
-    return ec.Tensor.from_entries([degree] * 3, {(i, j, (i + j) % degree): 1 for i, j in pairs})
-
-
 @pytest.mark.parametrize("name", FAMILIES)
 @pytest.mark.parametrize(("noise", "orthogonal"), [(0, False), (1e-4, True), (1e-4, False)])
 def test_planted_families_are_recovered(name, noise, orthogonal):
@@ -57,8 +51,8 @@ def test_a_random_array_has_no_pattern(shape, chisel):
 @pytest.mark.parametrize(
     ("tensor", "chisel"),
     [
-        (product_table(6, wraps=True), [1, 1, -1]),
-        (product_table(5, wraps=False), "universal"),
+        (gallery.cyclic_algebra(6), [1, 1, -1]),
+        (gallery.truncated_polynomials(5), "universal"),
         (gallery.matrix_multiplication(2, 3, 4), "adjoint"),
         (gallery.matrix_multiplication(3, 4, 5), "universal"),
         (gallery.random_tensor((4, 6)), "universal"),
@@ -115,7 +109,7 @@ def test_scale_does_not_matter(scale):
 
 def test_conjugate_pairs_share_a_real_block():
     # x⁶ − 1 has two linear and two quadratic factors over the reals.
-    array = disguise(product_table(6, wraps=True), 1e-6)[0]
+    array = disguise(gallery.cyclic_algebra(6), 1e-6)[0]
     real, complex_ = decompose(array, "centroid"), decompose(array + 0j, "centroid")
     assert [sorted(sizes) for sizes in real.block_sizes] == [[1, 1, 2, 2]] * 3
     assert (real.tensor.dtype, real.pattern.sum()) == (float, 4)
@@ -154,7 +148,7 @@ def test_exact_entries_are_evaluated():
 @pytest.mark.parametrize("noise", [0, 1e-5])
 @pytest.mark.parametrize("degree", [2, 6])
 def test_a_nilpotent_derivation_is_undecided(degree, noise):
-    array = disguise(product_table(degree, wraps=False), noise, orthogonal=True)[0]
+    array = disguise(gallery.truncated_polynomials(degree), noise, orthogonal=True)[0]
     rough = decompose(array, "centroid")
     assert (rough.found, rough.is_nearly_defective) == (None, True)
     assert "nearly defective" in str(rough)
@@ -162,7 +156,7 @@ def test_a_nilpotent_derivation_is_undecided(degree, noise):
 
 
 def test_defective_summands_are_still_told_apart():
-    tensor = gallery.direct_sum(product_table(2, wraps=False), product_table(3, wraps=False))
+    tensor = gallery.direct_sum(gallery.truncated_polynomials(2), gallery.truncated_polynomials(3))
     rough = decompose(disguise(tensor, 0)[0], "centroid")
     assert (sorted(rough.block_sizes[0]), rough.is_nearly_defective) == ([2, 3], True)
     assert rough.outside_share < 1e-6
