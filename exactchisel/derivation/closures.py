@@ -4,22 +4,20 @@ Throughout, the operators on a chisel's unengaged modes are free. With the conve
 are zero, C ≤ C′ would not give Der(C) ⊇ Der(C′).
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-
-import numpy as np
+from collections.abc import Iterable, Sequence
 
 from exactchisel.chisels.chisel import Chisel, as_chisel, reduced_rows, spanned_by
+from exactchisel.derivation.equations import actions, satisfies
 from exactchisel.derivation.solve import solve_space
 from exactchisel.derivation.space import DerivationSpace, solutions_of
 from exactchisel.fields.functions import parameters_of, symbols_error
 from exactchisel.linear.echelon import kernel
-from exactchisel.linear.storage.arrays import Array, stack
-from exactchisel.linear.storage.sparse import SparseArray, concatenate_sparse
+from exactchisel.linear.storage.arrays import Array
+from exactchisel.linear.storage.sparse import SparseArray
 from exactchisel.restrictions.imposing import as_restrictions
 from exactchisel.support.arguments import as_generator
-from exactchisel.support.progress import progress
-from exactchisel.tensors.operators import as_operators, as_row, as_rows, to_sparse_stacks
-from exactchisel.tensors.tensor import Tensor, as_tensor, storage_of
+from exactchisel.tensors.operators import as_operators, as_rows
+from exactchisel.tensors.tensor import Tensor, as_tensor
 
 OperatorSet = DerivationSpace | Iterable[Sequence[object]]
 
@@ -163,33 +161,13 @@ def is_derivation(tensor: Tensor, chisel: object, operators: Sequence[object]) -
     tensor = as_tensor(tensor)
     chisel = as_chisel(chisel, tensor.valence, tensor.field)
     matrices = as_operators(operators, tensor.shape, tensor.field, "operators")
-    if any(not x.is_zero() for mode, x in enumerate(matrices) if mode not in chisel.engaged_modes):
-        return False
-    return _annihilating(tensor, as_row(matrices), reduced_rows(chisel), least_rank=0) == chisel
+    return satisfies(tensor, chisel, matrices)
 
 
 def _annihilating(tensor: Tensor, tuples: SparseArray, rows: Array, least_rank: int) -> Chisel:
     """Return the combinations of the rows that hold for every tuple; `least_rank` of them do."""
-    for actions in _actions(tensor, tuples):
-        rows = kernel(actions @ rows.T) @ rows
+    for terms in actions(tensor, tuples):
+        rows = kernel(terms @ rows.T) @ rows
         if len(rows) == least_rank:
             break
     return spanned_by(rows)
-
-
-def _actions(tensor: Tensor, tuples: SparseArray) -> Iterator[Array]:
-    """Yield for each tuple a matrix whose column a lists the entries of ⟨Γ | …, D_a·, …⟩."""
-    storage = storage_of(tensor)
-    for number in progress(range(len(tuples)), "testing operators"):
-        stacks = to_sparse_stacks(tuples.rows(number, number + 1), tensor.shape)
-        matrices = [x.reshape(*x.shape[1:]) for x in stacks]
-        if isinstance(storage, Array):
-            images = [storage.contract(mode, x.dense()) for mode, x in enumerate(matrices)]
-            yield stack(images).flattening().T
-        else:
-            parts = [storage.contract(mode, x) for mode, x in enumerate(matrices)]
-            columns = [
-                SparseArray((1, *x.shape), np.insert(x.indices, 0, 0, axis=1), x.values)
-                for x in parts
-            ]
-            yield concatenate_sparse(columns).fibres(0).dense()

@@ -7,11 +7,17 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from exactchisel.chisels.chisel import Chisel
+import numpy as np
+
+from exactchisel.chisels.chisel import Chisel, reduced_rows
 from exactchisel.derivation.basis import Basis
+from exactchisel.derivation.equations import satisfies
+from exactchisel.derivation.solvers.normalizing import Counted
 from exactchisel.fields.fields import Field
+from exactchisel.linear.echelon import kernel
 from exactchisel.linear.involutions import FixedField
 from exactchisel.linear.sparse_echelon import pivots, residues
+from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.sparse import SparseArray
 from exactchisel.restrictions.imposing import fixed_field
 from exactchisel.restrictions.kinds import Restriction
@@ -84,3 +90,37 @@ class Solutions:
     def coordinates(self, rows: SparseArray) -> SparseArray:
         """Return the coordinates of members in the basis."""
         return self.scalars.separate(rows).take(pivots(self.separated), axis=1)
+
+
+class CountedSolutions(Solutions):
+    """Der(C,Γ) with no restrictions. Its basis may be huge, and is written out only on demand."""
+
+    def __init__(self, tensor: Tensor, chisel: Chisel, space: Counted) -> None:
+        self.tensor, self.chisel, self.within, self._space = tensor, chisel, (), space
+
+    @property
+    def field(self) -> Field:
+        return self.tensor.field
+
+    @property
+    def dimension(self) -> int:
+        return self._space.dimension
+
+    @cached_property
+    def rows(self) -> SparseArray:  # type: ignore[override]
+        return self._space.rows
+
+    @cached_property
+    def scalar_rows(self) -> SparseArray:
+        engaged = Array.units(
+            self.field, np.array(self.chisel.engaged_modes, int), self.tensor.valence
+        )
+        equations = reduced_rows(self.chisel)[: None if self.tensor.nonzero_count else 0]
+        weights = SparseArray.from_dense(kernel(equations @ engaged.T) @ engaged)
+        return weights @ identities(self.field, self.tensor.shape)
+
+    def __contains__(self, operators: object) -> bool:
+        if "rows" in vars(self):
+            return super().__contains__(operators)
+        matrices = as_operators(operators, self.tensor.shape, self.field, "operators")
+        return satisfies(self.tensor, self.chisel, matrices)

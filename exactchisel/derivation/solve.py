@@ -1,13 +1,15 @@
 """Der(C,Γ) for any tensor: set the radicals and unengaged modes aside, and call a solver."""
 
+from functools import partial
+
 import numpy as np
 
-from exactchisel.chisels.chisel import Chisel, reduced_rows, spanned_by
+from exactchisel.chisels.chisel import Chisel, reduced_rows
 from exactchisel.derivation.families.generic import FamilySolutions
-from exactchisel.derivation.into_radicals import restore_radicals
-from exactchisel.derivation.solutions import Solutions
+from exactchisel.derivation.solutions import CountedSolutions, Solutions
 from exactchisel.derivation.solvers.choice import solve_core, solve_leibniz
 from exactchisel.derivation.solvers.dense import merge_passive
+from exactchisel.derivation.solvers.normalizing import Counted, without_radicals
 from exactchisel.linear.sparse_echelon import sorted_by_pivot
 from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.conversion import array_of
@@ -15,34 +17,26 @@ from exactchisel.linear.storage.integers import label_rows
 from exactchisel.linear.storage.sparse import SparseArray, concatenate_sparse
 from exactchisel.restrictions.imposing import restrict, warn_of_surprises
 from exactchisel.restrictions.kinds import LEIBNIZ, Restriction
-from exactchisel.support.resources import require_memory
-from exactchisel.tensors.operators import place_on_modes
-from exactchisel.tensors.radicals import core_of, find_radical
+from exactchisel.tensors.operators import place_on_modes, unit_operators
 from exactchisel.tensors.tensor import Tensor, storage_of
 
 
-def solve_derivations(
-    tensor: Tensor, chisel: Chisel, generator: np.random.Generator
-) -> SparseArray:
-    """Return the reduced basis of Der(C,Γ), with zero on the unengaged modes."""
+def solve_derivations(tensor: Tensor, chisel: Chisel, generator: np.random.Generator) -> Counted:
+    """Return Der(C,Γ), with zero on the unengaged modes."""
     field, modes, storage = tensor.field, chisel.engaged_modes, storage_of(tensor)
-    entries = storage if isinstance(storage, Array) else storage.values
-    if (
-        field.degree > 1
-        and entries.lies_in_prime_field()
-        and reduced_rows(chisel).lies_in_prime_field()
-    ):
-        smaller = spanned_by(reduced_rows(chisel).coefficients()[..., 0])
-        basis = solve_derivations(tensor.over(field.prime_field), smaller, generator)
-        return basis.with_values(basis.values.extend(field))
+    entries, rows = storage if isinstance(storage, Array) else storage.values, reduced_rows(chisel)
+    if field.degree > 1 and entries.lies_in_prime_field() and rows.lies_in_prime_field():
+        storage, rows = storage_of(tensor.over(field.prime_field)), rows.coefficients()[..., 0]
+    solve = partial(solve_core, chisel=rows[:, list(modes)], generator=generator)
+    space = without_radicals(_merge_unengaged(storage, modes), solve)
+    return Counted(space.dimension, partial(_placed, space, tensor, modes))
 
-    radicals = {mode: find_radical(storage, mode) for mode in modes}
-    if tensor.nonzero_count and modes:
-        core = _merge_unengaged(core_of(storage, radicals), modes)
-        basis = solve_core(core, reduced_rows(chisel)[:, list(modes)], generator)
-    else:
-        basis = SparseArray.zeros(field, 0, 0)
-    return place_on_modes(restore_radicals(basis, list(radicals.values())), modes, tensor.shape)
+
+def _placed(space: Counted, tensor: Tensor, modes: tuple[int, ...]) -> SparseArray:
+    rows = space.rows
+    if rows.field != tensor.field:
+        rows = rows.with_values(rows.values.extend(tensor.field))
+    return place_on_modes(rows, modes, tensor.shape)
 
 
 def _merge_unengaged(tensor: Array | SparseArray, modes: tuple[int, ...]) -> Array | SparseArray:
@@ -72,12 +66,14 @@ def solve_space(
         rows = solve_leibniz(storage_of(tensor), reduced_rows(chisel))
         if rows is not None:
             return Solutions(tensor, chisel, restrictions, rows)
-    basis = solve_derivations(tensor, chisel, generator)
+    space = solve_derivations(tensor, chisel, generator)
+    if not (is_free or restrictions):
+        return CountedSolutions(tensor, chisel, space)
+    basis = space.rows
     if is_free:
         modes = [mode for mode in range(tensor.valence) if mode not in chisel.engaged_modes]
         count = sum(tensor.shape[mode] ** 2 for mode in modes)
-        require_memory(100 * count * tensor.field.degree, "listing the free operators")
-        units = SparseArray.selection(tensor.field, np.arange(count), count)
+        units = unit_operators(tensor.field, count)
         basis = concatenate_sparse([basis, place_on_modes(units, modes, tensor.shape)])
         basis = sorted_by_pivot(basis)
     return Solutions(tensor, chisel, restrictions, restrict(basis, tensor.shape, restrictions))

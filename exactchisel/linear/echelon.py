@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -38,8 +39,14 @@ class Echelon:
     @cached_property
     def rows(self) -> Array:
         """The nonzero rows."""
-        joined = concatenate([Array.identity(self.rest.field, self.rank), self.rest], axis=1)
-        return joined[:, np.argsort(np.concatenate([self.pivots, self.free]))]
+        return self.select(slice(None))
+
+    def select(self, key: Any) -> Array:
+        """Return `rows[key]`, without writing out the others."""
+        rest, chosen = self.rest[key], np.arange(self.rank)[key]
+        units = Array.units(rest.field, chosen, self.rank)
+        order = np.argsort(np.concatenate([self.pivots, self.free]))
+        return concatenate([units, rest], axis=1)[:, order]
 
     def residues(self, vectors: Array) -> Array:
         """Return coordinates modulo the row space, on the last axis; zero just for its members."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
@@ -17,7 +18,7 @@ from exactchisel.fields.fields import QQ, Field
 from exactchisel.fields.functions import FunctionField, parameters_of
 from exactchisel.fields.text import format_polynomial
 from exactchisel.linear.storage import integers
-from exactchisel.linear.storage.arrays import Array
+from exactchisel.linear.storage.arrays import Array, stack
 
 
 class Polynomial:
@@ -109,11 +110,15 @@ class Polynomial:
         return result
 
     def __call__(self, matrix: Array) -> Array:
-        """Evaluate at a square matrix."""
-        identity = Array.identity(self.field, len(matrix))
-        result = identity * self.coefficients[-1] if self.degree >= 0 else identity * 0
-        for exponent in reversed(range(self.degree)):
-            result = result @ matrix + identity * self.coefficients[exponent]
+        """Evaluate at a square matrix, in about 2·√degree products (Paterson and Stockmeyer)."""
+        step = math.isqrt(max(self.degree, 1)) + 1
+        powers = [Array.identity(self.field, len(matrix)), matrix]
+        while len(powers) <= min(step, self.degree):
+            powers.append(powers[-1] @ matrix)
+        count = max(self.degree, 0) // step + 1
+        *parts, result = self.padded(count * step).reshape(count, step) @ stack(powers[:step])
+        for part in reversed(parts):
+            result = result @ powers[step] + part
         return result
 
     def companion_matrix(self) -> Array:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from exactchisel.fields.functions import is_number_field
-from exactchisel.linear.echelon import complement, kernel, row_space
+from exactchisel.linear.echelon import complement, echelon, kernel, row_space
 from exactchisel.linear.multimodular import integral, lift_subspace
 from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.integers import Integers
@@ -123,6 +123,14 @@ def sorted_by_pivot(basis: SparseArray) -> SparseArray:
 def sparse_kernel(matrix: SparseArray) -> SparseArray:
     """Return the reduced basis, as rows, of the vectors v with `matrix @ v` zero."""
     return SparseSystem(matrix).kernel()
+
+
+def wide_kernel(matrix: Array) -> SparseArray:
+    """Return `kernel` as a sparse array, which it is when the rank is far below the width."""
+    form, width = echelon(matrix[:, ::-1]), matrix.shape[1]
+    units = SparseArray.selection(matrix.field, width - 1 - form.free[::-1], width)
+    rest = SparseArray.from_dense(form.rest.T[::-1, ::-1])
+    return units - _placed(rest, width - 1 - form.pivots[::-1], width)
 
 
 def sparse_row_space(matrix: SparseArray) -> SparseArray:

@@ -20,6 +20,7 @@ from exactchisel.linear.storage.arrays import Array, concatenate
 from exactchisel.linear.storage.integers import Integers
 from exactchisel.linear.storage.sparse import SparseArray, concatenate_sparse
 from exactchisel.support.arguments import as_list
+from exactchisel.support.resources import require_memory
 
 Operators: TypeAlias = tuple[Matrix, ...]
 
@@ -75,6 +76,12 @@ def identities(field: Field, sizes: Sequence[int]) -> SparseArray:
     indices = np.column_stack([np.repeat(np.arange(len(sizes)), sizes), diagonal_columns(sizes)])
     ones = Array.from_integers(field, np.ones(len(indices), dtype=np.int64))
     return SparseArray((len(sizes), offsets(sizes)[-1]), indices, ones)
+
+
+def unit_operators(field: Field, count: int) -> SparseArray:
+    """Return the reduced basis of all operator tuples with so many entries."""
+    require_memory(100 * count * field.degree, f"listing {count} operators")
+    return SparseArray.selection(field, np.arange(count), count)
 
 
 def as_operators(value: object, sizes: Sequence[int], field: Field, name: str) -> list[Array]:

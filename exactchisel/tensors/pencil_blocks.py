@@ -93,7 +93,7 @@ def _chains(a: Array, b: Array) -> tuple[list[Array], list[Array]]:
     while len(layer):  # the layers are independent
         larger = span.extended(layer @ graph)
         is_new = ~np.isin(larger.pivots, span.pivots)
-        span, rows, pivots = larger, primitive(larger.rows[is_new]), larger.pivots[is_new]
+        span, rows, pivots = larger, primitive(larger.select(is_new)), larger.pivots[is_new]
         ends.append((rows[pivots >= second, second:], rows[pivots < first, second:]))
         going_on = rows[(pivots >= first) & (pivots < second)]
         layers.append(layer := going_on[:, first:second])

@@ -5,24 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from exactchisel.linear.echelon import kernel, rank, spread
-from exactchisel.linear.sparse_echelon import non_pivots, sparse_kernel
+from exactchisel.linear.sparse_echelon import non_pivots, sparse_kernel, wide_kernel
 from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.sparse import SparseArray
-from exactchisel.support.resources import require_memory
 
 
 def find_radical(tensor: Array | SparseArray, mode: int) -> SparseArray:
     """Return the reduced basis of the vectors u with ⟨Γ | …, u, …⟩ = 0."""
     if isinstance(tensor, SparseArray):
-        size = tensor.shape[mode]
-        unused = size - len(np.unique(tensor.indices[:, mode]))
-        require_memory(150 * unused * size, f"the radical of a mode with {unused} zero slices")
         return sparse_kernel(tensor.fibres(mode))
     fibres, size = tensor.moveaxis(mode, -1), tensor.shape[mode]
     sample = np.unravel_index(spread(tensor.size // size, size + 16), fibres.shape[:-1])
     if rank(fibres[sample]) == size:  # the usual case, seen without reading the whole tensor
         return SparseArray.zeros(tensor.field, 0, size)
-    return SparseArray.from_dense(kernel(tensor.flattening(mode).T))
+    return wide_kernel(tensor.flattening(mode).T)
 
 
 def core_of(tensor: Array | SparseArray, radicals: dict[int, SparseArray]) -> Array | SparseArray:

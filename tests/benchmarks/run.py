@@ -39,9 +39,9 @@ EXPERIMENTS = {
 }
 
 
-def timed(call, expected):
+def timed(call, expected, runs=3):
     times = []
-    while len(times) < 3 and sum(times) < 5:
+    while len(times) < runs and sum(times) < 5:
         start = time.perf_counter()
         answer = call()
         times.append(time.perf_counter() - start)

@@ -1,10 +1,19 @@
 """The choice of a solver."""
 
 import math
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from exactchisel.derivation.solvers.dense import solve_dense
+from exactchisel.derivation.solvers.normalizing import (
+    Counted,
+    by_castling,
+    least_dimension,
+    without_radicals,
+)
+from exactchisel.derivation.solvers.pencils import is_pencil_shape, pencil_dimension
 from exactchisel.derivation.solvers.sketch import count_unknowns, sketch_widths
 from exactchisel.derivation.solvers.sparse import (
     count_terms,
@@ -13,6 +22,8 @@ from exactchisel.derivation.solvers.sparse import (
     sparse_system,
 )
 from exactchisel.derivation.solvers.whole import solve_whole
+from exactchisel.linear.multimodular import integral, reductions
+from exactchisel.linear.sparse_echelon import pivots
 from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.sparse import SparseArray
 from exactchisel.support.resources import memory_limit, require_memory
@@ -25,10 +36,10 @@ SMALL_COMPONENT = 1000  # eliminating this many unknowns takes a fraction of a s
 
 def solve_core(
     tensor: Array | SparseArray, chisel: Array, generator: np.random.Generator
-) -> SparseArray:
-    """Return the reduced basis of the derivations, by the method that should be quickest."""
+) -> Counted:
+    """Return the derivations, by the method that should be quickest."""
     size, degree = math.prod(tensor.shape), tensor.field.degree
-    dense_memory = 100 * size * degree
+    dense_memory = 36 * size * degree
     if isinstance(tensor, SparseArray):
         estimate = sparse_memory(tensor, chisel)
         require_memory(min(estimate, dense_memory), "solving for these derivations")
@@ -39,13 +50,52 @@ def solve_core(
             sketch_size = count_unknowns(tensor.shape, *sketch_widths(tensor.shape))
             is_graded = max(system.sizes, default=0) <= max(SMALL_COMPONENT, sketch_size)
             if is_graded or dense_memory > memory_limit():
-                return system.kernel()
+                return Counted.of(system.kernel())
             del system
         tensor = tensor.dense()
     require_memory(dense_memory, "solving for these derivations")
     if offsets(tensor.shape[:-1])[-1] * degree <= SMALL_SYSTEM and size <= 4096:
-        return SparseArray.from_dense(solve_whole(tensor, chisel))
-    return SparseArray.from_dense(solve_dense(tensor, chisel, generator))
+        return Counted.of(solve_whole(tensor, chisel))
+    if len(chisel) > 1 or chisel.size == 1:
+        return Counted.of(solve_dense(tensor, chisel, generator))
+    universal = _solve_universal(tensor, generator)
+    return Counted(universal.dimension, partial(_for_row, universal, chisel[0], tensor.shape[:-1]))
+
+
+def _solve_universal(tensor: Array, generator: np.random.Generator) -> Counted:
+    """Solve for the chisel [1 … 1], and put off the basis wherever the dimension has a theorem."""
+
+    def solve(core: Array) -> Counted:
+        find_rows = partial(_universal_rows, core, generator)
+        if not core.field.characteristic and (least := least_dimension(core.shape)) >= core.ndim:
+            # Reduction modulo a prime cannot lower the dimension.
+            residues = next(reductions(core.field)).maps[0](integral(core))
+            if without_radicals(residues, again).dimension == least:
+                return Counted(least, find_rows)
+        if is_pencil_shape(core.shape):
+            return Counted(pencil_dimension(core), find_rows)
+        return Counted.of(find_rows())
+
+    again = partial(by_castling, solve=solve, generator=generator)
+    return again(tensor)
+
+
+def _universal_rows(tensor: Array, generator: np.random.Generator) -> SparseArray:
+    ones = Array.from_integers(tensor.field, [[1] * (tensor.ndim - 1)])
+    return SparseArray.from_dense(solve_dense(tensor, ones, generator))
+
+
+def _for_row(universal: Counted, row: Array, sizes: Sequence[int]) -> SparseArray:
+    """Divide each mode's operator by the chisel's entry, and make the pivots 1 again."""
+    rows = universal.rows
+    if row == Array.from_integers(row.field, [1] * len(row)):
+        return rows
+    starts = offsets(sizes)
+    modes, leading = (
+        np.searchsorted(starts, x, "right") - 1 for x in (rows.indices[:, 1], pivots(rows))
+    )
+    ratios = row[:, None] * row.reciprocal()
+    return rows.with_values(rows.values * ratios[leading[rows.indices[:, 0]], modes])
 
 
 def solve_leibniz(table: Array | SparseArray, chisel: Array) -> SparseArray | None:

@@ -6,10 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from exactchisel.derivation.solvers.castling import castlings, uncastled
+from exactchisel.derivation.solvers.candidates import candidates
+from exactchisel.derivation.solvers.normalizing import Counted, by_castling
 from exactchisel.derivation.solvers.proof import cut, find_violation, prove
-from exactchisel.derivation.solvers.sketch import sketch
-from exactchisel.derivation.solvers.spin import spin
 from exactchisel.linear.echelon import row_space
 from exactchisel.linear.lattices import reduce_modes
 from exactchisel.linear.multimodular import integral, lift_subspace
@@ -24,15 +23,8 @@ TALL_ENTRY = 2**14  # past this, entries may come from bad bases rather than fro
 REDUCIBLE_MODE = 64  # up to this size, reducing a lattice costs no more than a few primes do
 
 
-def spin_or_sketch(tensor: Array, generator: np.random.Generator) -> list[Array]:
-    """Spin where that applies, unless one long axis makes the sketch the smaller system."""
-    (*others, largest), passive = sorted(tensor.shape[:-1]), tensor.shape[-1]
-    is_long = passive**2 >= 4 * largest or largest > 4 * others[-1]
-    return (None if is_long else spin(tensor, generator)) or sketch(tensor, generator)
-
-
 def solve_dense(
-    tensor: Array, chisel: Array, generator: np.random.Generator, method: Method = spin_or_sketch
+    tensor: Array, chisel: Array, generator: np.random.Generator, method: Method = candidates
 ) -> Array:
     """Return the reduced basis of the derivations."""
     if tensor.field.characteristic:
@@ -80,18 +72,22 @@ def _candidates(
         ]
         parts.append(to_rows(stacks))
         covered.update(modes)
-    candidates = concatenate(parts)
-    return row_space(cut(tensor, chisel, candidates, generator) if len(parts) > 2 else candidates)
+    rows = concatenate(parts)
+    return row_space(cut(tensor, chisel, rows, generator) if len(parts) > 2 else rows)
 
 
 def _solve_row(
     tensor: Array, modes: list[int], generator: np.random.Generator, method: Method
 ) -> list[Array]:
     """Return candidates for the chisel that is 1 on these modes, and 0 on the others."""
-    chain = castlings(merge_passive(tensor, modes))
-    ones, smallest = Array.from_integers(tensor.field, [[1] * len(modes)]), chain[-1]
-    candidates = cut(smallest, ones, to_rows(method(smallest, generator)), generator)
-    return uncastled(chain, to_stacks(candidates, smallest.shape[:-1]), generator)
+    ones = Array.from_integers(tensor.field, [[1] * len(modes)])
+
+    def solve(core: Array) -> Counted:
+        rows = cut(core, ones, to_rows(method(core, generator)), generator)
+        return Counted.of(row_space(rows))
+
+    merged = merge_passive(tensor, modes)
+    return to_stacks(by_castling(merged, solve, generator).rows.dense(), merged.shape[:-1])
 
 
 def merge_passive(tensor: Array, modes: Sequence[int]) -> Array:

@@ -8,13 +8,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from exactchisel.derivation.solvers.whole import act
+from exactchisel.fields.fields import Field
 from exactchisel.linear.echelon import echelon, inverse, rank
-from exactchisel.linear.storage.arrays import Array, concatenate
+from exactchisel.linear.storage.arrays import Array
 from exactchisel.support.resources import require_memory
 
 
 class FramedTensor:
-    """A tensor with a frame B_a on each axis: a matrix whose columns are some vectors."""
+    """A tensor with a frame B_a on each axis: a few vectors as columns, or the identity."""
 
     def __init__(self, tensor: Array, frames: Sequence[Array]) -> None:
         self.frames = frames
@@ -25,12 +26,34 @@ class FramedTensor:
         tensor: Array, widths: Sequence[int], generator: np.random.Generator
     ) -> FramedTensor:
         """Choose independent random vectors, or a whole axis when it is no larger."""
-        frames = []
-        for size, width in zip(tensor.shape, np.minimum(widths, tensor.shape), strict=True):
-            noise = Array.random(tensor.field, generator, size - width, width)
-            frame = concatenate([Array.identity(tensor.field, width), noise])
-            frames.append(frame[generator.permutation(size)])
+        frames = [
+            random_frame(tensor.field, size, width, generator)
+            if width < size
+            else Array.identity(tensor.field, size)
+            for size, width in zip(tensor.shape, widths, strict=True)
+        ]
         return FramedTensor(tensor, frames)
+
+    @staticmethod
+    def seeing(
+        tensor: Array,
+        widths: Sequence[int],
+        modes: Sequence[int],
+        generator: np.random.Generator,
+        widened: Sequence[int] | None = None,
+    ) -> FramedTensor:
+        """Widen random frames until some modes have no radical when the others are restricted.
+
+        That holds at the latest when the frames are bases. Some axes may be `widened` first.
+        """
+        widths = np.minimum(widths, tensor.shape).tolist()
+        while not all(
+            map((framed := FramedTensor.random(tensor, widths, generator)).sees_all_of, modes)
+        ):
+            narrow = [axis for axis in widened or () if widths[axis] < tensor.shape[axis]]
+            for axis in narrow or range(tensor.ndim):
+                widths[axis] = min(tensor.shape[axis], widths[axis] + 1 + widths[axis] // 4)
+        return framed
 
     def restricted(self, *whole_axes: int) -> Array:
         """Return the tensor with every other axis restricted to its frame."""
@@ -38,7 +61,10 @@ class FramedTensor:
         if key not in self._restrictions:
             closed = [axis for axis in range(len(self.frames)) if axis not in key]
             last = min(closed, key=lambda axis: len(self.frames[axis]) / self.frames[axis].shape[1])
-            self._restrictions[key] = self.restricted(*key, last).contract(last, self.frames[last])
+            wider, (size, width) = self.restricted(*key, last), self.frames[last].shape
+            self._restrictions[key] = (
+                wider.contract(last, self.frames[last]) if width < size else wider
+            )
         return self._restrictions[key]
 
     def sees_all_of(self, mode: int) -> bool:
@@ -68,13 +94,17 @@ def lifted(
     tensor: Array, mode: int, known: Mapping[int, Array], generator: np.random.Generator
 ) -> Array:
     """Return the only operators on one mode that can complete the others to derivations."""
-    others, columns = tensor.moveaxis(mode, 0).shape[1:], tensor.shape[mode] + 8
-    while True:  # at the latest the frames are bases, and the mode has no radical
-        widths = widths_for(others, columns)
-        framed = FramedTensor.random(tensor, [*widths[:mode], 1, *widths[mode:]], generator)
-        if framed.sees_all_of(mode):
-            return framed.lift(mode, {a: x @ framed.frames[a] for a, x in known.items()})
-        columns *= 2
+    widths = widths_for(tensor.moveaxis(mode, 0).shape[1:], tensor.shape[mode] + 8)
+    framed = FramedTensor.seeing(tensor, [*widths[:mode], 1, *widths[mode:]], [mode], generator)
+    return framed.lift(mode, {a: x @ framed.frames[a] for a, x in known.items()})
+
+
+def random_frame(field: Field, size: int, width: int, generator: np.random.Generator) -> Array:
+    """Return random independent columns."""
+    noise = Array.random(field, generator, size, width)
+    below = Array.from_integers(field, np.tri(size, width, -1, dtype=bool))
+    units = Array.units(field, np.arange(width), size).T
+    return (noise * below + units)[generator.permutation(size)]
 
 
 def widths_for(shape: Sequence[int], product: int) -> list[int]:

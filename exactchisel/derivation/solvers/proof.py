@@ -8,7 +8,7 @@ from exactchisel.derivation.solvers.frames import FramedTensor, widths_for
 from exactchisel.derivation.solvers.whole import act
 from exactchisel.linear.echelon import echelon, kernel
 from exactchisel.linear.multimodular import images_past, integral, product_bound
-from exactchisel.linear.storage.arrays import Array, concatenate
+from exactchisel.linear.storage.arrays import Array, concatenate, pieces
 from exactchisel.linear.storage.integers import EXACT_IN_FLOAT64
 from exactchisel.support.progress import progress
 from exactchisel.tensors.operators import identities, to_rows, to_stacks
@@ -45,7 +45,7 @@ def prove(tensor: Array, chisel: Array, candidates: Array, generator: np.random.
     """
     while (index := find_violation(tensor, chisel, candidates)) is not None:
         units = [
-            Array.identity(tensor.field, n)[:, [i]]
+            Array.units(tensor.field, np.array([i]), n).T
             for n, i in zip(tensor.shape, index, strict=True)
         ]
         candidates = impose(FramedTensor(tensor, units), chisel, candidates)
@@ -81,8 +81,15 @@ def _find_nonzero(tensor: Array, modes: list[int], operators: Array) -> Sequence
             images = images_past(bound, tensor, operators)
             indices = (_find_nonzero(image, modes, rows) for image, rows in images)
             return next((index for index in indices if index is not None), None)
-    *terms, last = (
-        act(tensor, a, x) for a, x in zip(modes, to_stacks(operators, sizes), strict=True)
-    )
-    total = sum(terms, last)
-    return None if total.is_zero() else np.argwhere(total.support())[0, 1:].tolist()
+    # All terms but one are summed a part at a time, which spares copies of a large tensor.
+    stacks = dict(zip(modes, to_stacks(operators, sizes), strict=True))
+    axis = max(modes, key=lambda mode: tensor.shape[mode])
+    first = act(tensor, axis, stacks.pop(axis))
+    for piece in pieces(first, axis + 1, least=4 * operators.coordinate_count):
+        part = tensor.take(piece, axis)
+        total = sum((act(part, a, x) for a, x in stacks.items()), first.take(piece, axis + 1))
+        if not total.is_zero():
+            index = np.argwhere(total.support())[0, 1:]
+            index[axis] += piece.start
+            return list(map(int, index))
+    return None

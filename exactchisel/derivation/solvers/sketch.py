@@ -50,13 +50,8 @@ def sketch(tensor: Array, generator: np.random.Generator) -> list[Array]:
     """Return stacks of operators whose span contains every derivation."""
     pivot, widths = sketch_widths(tensor.shape)
     modes = range(tensor.ndim - 1)
-    framed = FramedTensor.random(tensor, widths, generator)
-    # Lifting is sound only with these ranks. They hold at the latest when the frames are bases.
-    while not all(framed.sees_all_of(mode) for mode in modes):
-        widths = [
-            min(n, width + 1 + width // 4) for n, width in zip(tensor.shape, widths, strict=True)
-        ]
-        framed = FramedTensor.random(tensor, widths, generator)
+    framed = FramedTensor.seeing(tensor, widths, modes, generator)  # as lifting requires
+    widths = [frame.shape[1] for frame in framed.frames]
 
     unknowns = count_unknowns(tensor.shape, pivot, widths)
     side = max(unknowns, math.prod(widths) // widths[pivot])

@@ -1,112 +1,229 @@
-"""Spinning: candidates in O(d⁴), when two modes have equal size and an invertible slice.
+"""Spinning: solve X·Γ_k − Γ_k·Y = S_k(t) in O(d⁴), when the matrices are nearly square.
 
-Contract the third axis with random z₀, z₁, z₂ to get matrices Γ_k. With X = D₀ᵀ and Y = D₁ the
-equations give X·Γ_k + Γ_k·Y + S_k = 0, where S_k is the slice at the unknown vector D₂·z_k.
-Eliminate X by k = 0, and put Z = Γ₀·Y, A_k = Γ₀⁻¹·Γ_k and B_k = Γ_k·Γ₀⁻¹:
+Choose bases in which Γ₀ is the identity on a large corner and zero on the *border* around it, and
+in which the corner P of Γ₁ takes each basis vector to the next, along a few Krylov chains. Then the
+equation for k = 0 gives Y from X, and on the corner that for k = 1 reads
 
-    Z·A_k·w = B_k·Z·w + S_k·w − S₀·A_k·w.
+    X·P − P·X = S₁ − P·S₀ − (X's border columns)·Γ₁ + Γ₁·(Y's border rows).
 
-So Z·w fixes Z along the whole Krylov sequence w, A₁w, A₁²w, …. That leaves about 4d unknowns.
+So each column of X gives the next. The unknowns left are the columns that start the chains, the
+borders and t: about 4d for a cube, and d more for each row or column in the border.
 """
+
+from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from exactchisel.derivation.solvers.frames import lifted
-from exactchisel.linear.echelon import echelon, inverse, kernel, solve
+from exactchisel.derivation.solvers.frames import random_frame
+from exactchisel.derivation.solvers.sylvester import Solution, Sylvester
+from exactchisel.linear.echelon import echelon, inverse, kernel
 from exactchisel.linear.spectral import krylov
 from exactchisel.linear.storage.arrays import Array, concatenate, stack
+from exactchisel.linear.storage.integers import Integers
 from exactchisel.support.progress import progress
 from exactchisel.support.resources import require_memory
 
+STEPS_AT_ONCE = 32
+STEP_COST = 400  # of one entry in one step, in operations of a matrix product
 
-def spin(tensor: Array, generator: np.random.Generator) -> list[Array] | None:
-    """Return stacks whose span contains every derivation for [1 … 1], or None if it cannot."""
-    engaged = tensor.ndim - 1
-    if engaged == 3 and tensor.shape[3] == 1:
-        tensor = tensor[..., 0]
-    for pair in itertools.combinations(range(engaged), 2) if tensor.ndim == 3 else ():
-        order = [*pair, 3 - sum(pair)]
-        if tensor.shape[pair[0]] == tensor.shape[pair[1]]:
-            operators = _spin(tensor.transpose(*order), engaged == 3, generator)
-            if operators is not None:
-                return [operators[order.index(mode)] for mode in range(engaged)]
+
+def spin_cost(size: int, columns: int, parameters: int) -> float:
+    """Estimate the operations, for a number of chains and border lines."""
+    unknowns = size * columns + parameters
+    return 3 * unknowns**3 + STEP_COST * size**2 * unknowns
+
+
+class _Free(NamedTuple):
+    """Parts of X and Y that are linear in some unknowns, on the last axis."""
+
+    starts: Array  # the column of X's corner that starts each chain
+    columns: Array  # of X, in the border
+    rows: Array  # of Y, in the border
+
+
+def spin(problem: Sylvester, generator: np.random.Generator, budget: float) -> Solution | None:
+    """Return a space that contains the solutions, or None if that would pass the budget."""
+    count, height, width = problem.slices.shape
+    if height > width:  # the equations of border columns are the easier to impose
+        solution = spin(problem.T, generator, budget)
+        return solution and solution.T
+    field, parameters = problem.slices.field, problem.weights.shape[2]
+    attempts = 2 if (field.order or 0) > 100 else 12  # over GF(2), 71% of matrices are singular
+    first, rank = None, 0
+    for trial in Array.random(field, generator, attempts, count):
+        if rank < height and (found := echelon(trial @ problem.slices).rank) > rank:
+            first, rank = trial, found
+    border = height + width - 2 * rank
+    most = sum(spin_cost(rank, border + n, parameters) <= budget for n in range(1, rank + 1))
+    if first is None or count < 2 or most == 0:
+        return None
+    for second in Array.random(field, generator, attempts // 2, count):
+        form = echelon(mixing := stack([first, second]))
+        bases = form.rank == 2 and _krylov_bases(*(mixing @ problem.slices), most, generator)
+        if bases:
+            mixing = concatenate([mixing, Array.units(field, form.free, count)])
+            return _Spinner(problem, mixing, *bases).solve(generator)
     return None
 
 
-def _spin(tensor: Array, is_engaged: bool, generator: np.random.Generator) -> list[Array] | None:
-    field, (size, _, depth) = tensor.field, tensor.shape
-    attempts = 2 if (field.order or 0) > 100 else 24  # over GF(2), 71% of matrices are singular
-    *trials, first, second = (
-        tensor @ Array.random(field, generator, depth, attempts + 2)
-    ).moveaxis(2, 0)
-    identity = Array.identity(field, size)
-    pivot_inverse = next((x for trial in trials if (x := solve(trial, identity)) is not None), None)
-    chains = None if pivot_inverse is None else _krylov_chains(pivot_inverse @ first, generator)
-    if pivot_inverse is None or chains is None:
-        return None
-
-    # The unknowns: Z·w for the start w of each chain, then D₂·z₀ and D₂·z₁, and last D₂·z₂.
-    basis, extra = concatenate(chains), depth if is_engaged else 0
-    starts = len(chains) * size
-    width = starts + 2 * extra
-    require_memory(8 * field.degree * (3 * size * size * width + 6 * tensor.size), "spinning")
-    slices = basis @ tensor.moveaxis(1, 0)[:, :, :extra]  # S_k·w_j is slices[j] @ (D₂·z_k)
-    ends = np.cumsum([len(chain) for chain in chains]) - 1
-    images = _spin_unknowns(first @ pivot_inverse, slices, ends)  # Z·w_j is images[j] @ unknowns
-
-    to_coordinates = inverse(basis)
-    probes = Array.random(field, generator, min(size, 3 * extra // size + 3), size)
-    blocks = []
-    for k, matrix, coordinates in ((1, first, identity[ends]), (2, second, probes)):
-        moved = coordinates @ basis @ (pivot_inverse @ matrix).T @ to_coordinates
-        both, count = concatenate([coordinates, moved]), len(coordinates)
-        values, sliced = both @ images, both @ slices
-        spun = values[count:] - values[:count].contract(1, (matrix @ pivot_inverse).T)
-        zeros = Array.zeros(field, count, size, extra)
-        terms = [
-            sliced[count:],
-            *([-sliced[:count], zeros] if k == 1 else [zeros, -sliced[:count]]),
-        ]
-        direct = concatenate([Array.zeros(field, count, size, starts), *terms], axis=2)
-        blocks.append((concatenate([spun, zeros], 2) + direct).reshape(count * size, width + extra))
-    solutions = kernel(concatenate(blocks))
-
-    require_memory(60 * len(solutions) * size * size * field.degree, "lifting the solutions")
-    z = (images @ solutions[:, :width].T).transpose(2, 1, 0) @ to_coordinates.T
-    s = (slices @ solutions[:, starts : starts + extra].T).transpose(2, 1, 0) @ to_coordinates.T
-    operators = [((z + s) @ -pivot_inverse).T, z.contract(1, pivot_inverse.T)]
-    if is_engaged:
-        operators.append(lifted(tensor, 2, dict(enumerate(operators)), generator))
-    return operators
-
-
-def _krylov_chains(matrix: Array, generator: np.random.Generator) -> list[Array] | None:
-    """Return chains w, Aw, A²w, … that together are a basis, unless it takes too many."""
-    size, chains = len(matrix), []
-    span = echelon(matrix[:0])
-    for _ in range(8 + math.isqrt(size)):
-        chain = krylov(matrix, Array.random(matrix.field, generator, size), size - span.rank)
+def _krylov_bases(
+    first: Array, second: Array, most: int, generator: np.random.Generator
+) -> tuple[Array, Array, Integers] | None:
+    """Return new bases as rows, and the lengths of the chains, unless there are too many."""
+    field, (height, width) = first.field, first.shape
+    rows, columns = echelon(first.T), echelon(first).pivots
+    step = inverse(first[rows.pivots][:, columns]) @ second[rows.pivots][:, columns]
+    size, span, chains, longest = len(step), echelon(step[:0]), list[Array](), 0
+    for attempt in range(2 * most + 8):
+        chain = krylov(step, Array.random(field, generator, size), size - span.rank)
         larger = span.extended(chain)
         if larger.rank > span.rank:
             chains.append(chain[: larger.rank - span.rank])
-        if (span := larger).rank == size:
-            return chains
-    return None
+        longest, span = max(longest, larger.rank - span.rank), larger
+        if span.rank == size or (
+            attempt >= 2 and size - span.rank > longest * (most - len(chains))
+        ):
+            break
+    if span.rank < size:
+        return None
+    corner = concatenate(chains) @ Array.units(field, columns, width)
+    left = concatenate([corner @ first.T, Array.units(field, rows.free, height)])
+    return left, concatenate([corner, kernel(first)]), np.array([len(chain) for chain in chains])
 
 
-def _spin_unknowns(step: Array, slices: Array, ends: np.ndarray) -> Array:
-    """Express Z·w_j in the unknowns, for each vector w_j of the chains."""
-    field, size = step.field, len(step)
-    starts = len(ends) * size
-    units = Array.identity(field, starts + 2 * slices.shape[2])
-    padding = Array.zeros(field, size, starts)
-    images = [units[:size]]
-    for j in progress(range(size - 1), "spinning"):
-        if j in ends:
-            images.append(units[size * (1 + int(np.searchsorted(ends, j))) :][:size])
-        else:
-            images.append(step @ images[j] + concatenate([padding, -slices[j + 1], slices[j]], 1))
-    return stack(images)
+class _Spinner:
+    """The equations in the new bases. A matrix that is linear in unknowns is kept by columns."""
+
+    def __init__(
+        self, problem: Sylvester, mixing: Array, left: Array, right: Array, lengths: Integers
+    ) -> None:
+        self.field, self.size = mixing.field, int(lengths.sum())
+        self.left, self.right, self.left_dual = left, right, inverse(left.T)
+        self.ends = np.cumsum(lengths) - 1
+        self.starts = self.ends + 1 - lengths
+        require_memory(20 * problem.pool.coordinate_count, "spinning")
+        self.slices = (mixing @ problem.slices @ right.T).contract(1, self.left_dual.T)
+        self.pool = right @ (self.left_dual @ problem.pool).moveaxis(1, 0)
+        self.weights = mixing @ problem.weights
+        height, width = self.slices.shape[1:]
+        self.shapes = [
+            (len(lengths), self.size),
+            (height - self.size, height),
+            (width - self.size, width),
+        ]
+        self.free_count = sum(map(math.prod, self.shapes))
+
+    def solve(self, generator: np.random.Generator) -> Solution:
+        """Impose the equations that close the chains, and the other slices' on a few vectors."""
+        field, size, (count, height, width) = self.field, self.size, self.slices.shape
+        unknowns = self.free_count + self.weights.shape[2]
+        border = Array.units(field, np.arange(size, width), width)
+        tests = [border, concatenate([Array.units(field, self.ends, width), border])]
+        for _ in range(2, count):
+            probes = min(unknowns // (height * (count - 2)) + 2, width)
+            tests.append(random_frame(field, width, probes, generator).T)
+        entries = sum(map(len, tests)) * width * unknowns * field.degree
+        require_memory(80 * entries, f"spinning in {unknowns} unknowns")
+        solutions = kernel(self._equations(tests))
+        entries = len(solutions) * (height**2 + width**2) * field.degree
+        require_memory(50 * entries, f"writing out {len(solutions)} derivations")
+        return self._operators(solutions)
+
+    def _equations(self, tests: list[Array]) -> Array:
+        """Return the coefficients of (X·Γ_k − Γ_k·Y − S_k)·v, for each row v of tests[k]."""
+        field, size, (_, height, width) = self.field, self.size, self.slices.shape
+        vectors = concatenate(tests)
+        images = concatenate([test @ x.T for test, x in zip(tests, self.slices, strict=True)])
+        corners = concatenate([images[:, :size], vectors[:, :size]])
+        units = Array.identity(field, self.free_count)
+        free, unforced = self._split(units), self._split(units[:, :0])
+        first, second = self.weights[0], self.weights[1]
+
+        # The response to one matrix of the pool serves S₀ and S₁ alike, since P commutes with it.
+        response = _combined(corners, self._columns(unforced, self.pool))
+        forced = response @ second - response.contract(1, self.slices[1, :size, :size].T) @ first
+        spun = _combined(corners, self._columns(free, self.pool[..., :0]))
+        padded = concatenate([images[:, :size], Array.zeros(field, len(images), width - size)], 1)
+        pooled = concatenate([padded, vectors]) @ self.pool
+
+        blocks, start = [], 0
+        for test, matrix, weights in zip(tests, self.slices, self.weights, strict=True):
+            x, y = (slice(at, at + len(test)) for at in (start, start + len(vectors)))
+            start += len(test)
+            below = Array.zeros(field, len(test), height - size, self.free_count)
+            left = concatenate([spun[x], below], 1) + images[x, size:] @ free.columns
+            right = concatenate([spun[y], test @ free.rows.moveaxis(1, 0)], 1)
+            homogeneous = left - right.contract(1, matrix.T)
+            left = concatenate([forced[x], pooled[x, size:] @ first], 1)
+            right = forced[y] - pooled[y, :size] @ first
+            rest = left - right.contract(1, matrix[:, :size].T) - pooled[y] @ weights
+            block = concatenate([homogeneous, rest], axis=2)
+            blocks.append(block.reshape(len(test) * height, block.shape[2]))
+        return concatenate(blocks)
+
+    def _operators(self, solutions: Array) -> Solution:
+        """Write out X and Y, in the old bases."""
+        size, parameters = self.size, solutions[:, self.free_count :]
+        free = self._split(solutions[:, : self.free_count].T)
+        first, second = (self.pool @ (self.weights[k] @ parameters.T) for k in (0, 1))
+        step = self.slices[1, :size, :size]
+        forcing = second[:size, :size] - first[:size, :size].contract(1, step.T)
+        corner = stack(list(self._columns(free, forcing)))
+        left = concatenate([concatenate([corner, first[:size, size:]], 1), free.columns])
+        upper = concatenate([corner - first[:size, :size], -first[size:, :size]])
+        right = concatenate([upper, free.rows.moveaxis(1, 0)], 1)
+        return Solution(
+            (left.transpose(2, 1, 0) @ self.left_dual).contract(1, self.left),
+            (right.transpose(2, 1, 0) @ inverse(self.right.T)).contract(1, self.right),
+            parameters,
+        )
+
+    def _split(self, values: Array) -> _Free:
+        bounds = itertools.pairwise([0, *itertools.accumulate(map(math.prod, self.shapes))])
+        parts = zip(bounds, self.shapes, strict=True)
+        return _Free(*(values[i:j].reshape(*shape, values.shape[1]) for (i, j), shape in parts))
+
+    def _columns(self, free: _Free, forcing: Array) -> Iterator[Array]:
+        """Yield the columns of X's corner, for these free parts and this S₁ − P·S₀.
+
+        Either may have no unknowns, and then counts as zero.
+        """
+        field, size, matrix = self.field, self.size, self.slices[1]
+        width = max(free.starts.shape[2], forcing.shape[2])
+        is_free, zeros = free.starts.shape[2] > 0, Array.zeros(field, size, width)
+        # P shifts the coordinates, except that the ends of the chains feed back.
+        shift, feedback = np.arange(-1, size - 1), matrix[:size, self.ends]
+        feedback -= Array.units(field, (self.ends + 1) % size, size).T
+        if is_free:
+            feedback = concatenate([feedback, matrix[:size, size:]], axis=1)
+        starts, column = dict(zip(self.starts.tolist(), free.starts, strict=True)), zeros
+        for j in progress(range(size), "spinning"):
+            if j in starts:
+                column = starts[j] if is_free else zeros
+            else:
+                inputs = (
+                    concatenate([column[self.ends], free.rows[:, j - 1]])
+                    if is_free
+                    else column[self.ends]
+                )
+                column = column[shift] + feedback @ inputs
+                if is_free and len(free.columns):
+                    column -= matrix[size:, j - 1] @ free.columns[:, :size]
+                if forcing.shape[2]:
+                    column += forcing[j - 1, :size]
+            yield column
+
+
+def _combined(weights: Array, columns: Iterator[Array]) -> Array:
+    """Return `weights @ stack(columns)`, without holding them all."""
+    terms = (
+        weights[:, start : start + STEPS_AT_ONCE]
+        @ stack(list(itertools.islice(columns, STEPS_AT_ONCE)))
+        for start in range(0, weights.shape[1], STEPS_AT_ONCE)
+    )
+    return sum(terms, next(terms))

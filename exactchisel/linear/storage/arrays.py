@@ -25,6 +25,8 @@ from exactchisel.linear.storage.integers import Integers
 from exactchisel.linear.storage.polynomial_products import LEAST_DEGREE, polynomial_product
 from exactchisel.support.resources import require_memory
 
+PIECE = 2**18  # coordinates that are worked on at once, so that temporary copies stay in the cache
+
 
 class Array:
     """A dense array over a field, in lowest terms. An array with no axes is a scalar."""
@@ -85,10 +87,14 @@ class Array:
     @staticmethod
     def identity(field: Field, size: int) -> Array:
         """Return an identity matrix."""
-        result = Array.zeros(field, size, size)
-        result.numerators[np.arange(size), np.arange(size), 0] = (
-            field.one if isinstance(field, FunctionField) else 1
-        )
+        return Array.units(field, np.arange(size), size)
+
+    @staticmethod
+    def units(field: Field, columns: Integers, width: int) -> Array:
+        """Return the matrix whose row i is the unit vector at `columns[i]`."""
+        result = Array.zeros(field, len(columns), width)
+        one = field.one if isinstance(field, FunctionField) else 1
+        result.numerators[np.arange(len(columns)), columns, 0] = one
         return result
 
     @staticmethod
@@ -263,16 +269,16 @@ class Array:
 
     def __add__(self, other: Array) -> Array:
         (left, right), denominator = _common_denominator([self, other])
-        total = normalized(left + right, self.field)
+        total = normalized(left + right, self.field, sign=1)
         return Array(self.field, total, denominator)
 
     def __sub__(self, other: Array) -> Array:
         (left, right), denominator = _common_denominator([self, other])
-        difference = normalized(left - right, self.field)
+        difference = normalized(left - right, self.field, sign=-1)
         return Array(self.field, difference, denominator)
 
     def __neg__(self) -> Array:
-        return self._rearranged(normalized(-self.numerators, self.field))
+        return self._rearranged(normalized(-self.numerators, self.field, sign=-1))
 
     def __mul__(self, other: Array | Scalar) -> Array:
         """Multiply entry by entry."""
@@ -319,18 +325,20 @@ class Array:
         if self.shape[-1] != len(other):
             raise ValueError(f"cannot multiply shapes {self.shape} and {other.shape}")
         shape = self.shape[:-1] + other.shape[1:]
+        if field.order and (product := _product_in_pieces(self, other)) is not None:
+            return product
         left, right = self.reshape(math.prod(self.shape[:-1]), len(other)), other.flattening()
         if field.degree == 1:
             factors = left.numerators[..., 0], right.numerators[..., 0]
             if isinstance(field, FunctionField):
                 return Array(field, matrix_product(field, *factors)[..., None]).reshape(*shape)
-            product = integers.matmul(*factors, field.characteristic)[..., None]
-            return Array(field, product, left.denominator * right.denominator).reshape(*shape)
+            terms = integers.matmul(*factors, field.characteristic)[..., None]
+            return Array(field, terms, left.denominator * right.denominator).reshape(*shape)
         is_long = object in (left.numerators.dtype, right.numerators.dtype)
         if is_long and not field.characteristic and field.degree >= LEAST_DEGREE:
-            product, divisor = polynomial_product(left.numerators, right.numerators, field.modulus)
+            terms, divisor = polynomial_product(left.numerators, right.numerators, field.modulus)
             divisor *= left.denominator * right.denominator
-            return Array(field, product, divisor).reshape(*shape)
+            return Array(field, terms, divisor).reshape(*shape)
         if left.size < right.size:  # restricting scalars multiplies the size by the degree
             return (right.T @ left.T).T.reshape(*shape)
         rows = left.coefficients().flattening() @ right.restrict_scalars()
@@ -361,10 +369,38 @@ def _quotient(numerator: int, denominator: int) -> Rational:
     return Fraction(numerator, denominator) if numerator % denominator else numerator // denominator
 
 
-def normalized(values: Integers, field: Field) -> Integers:
-    """Bring sums of stored values back into the form in which they are stored."""
-    is_reduced = isinstance(field, FunctionField)
-    return values if is_reduced else integers.reduce(values, field.characteristic)
+def pieces(array: Array, axis: int, least: int = 0) -> list[slice]:
+    """Cut an axis so that each part of the array has `PIECE` coordinates, or at least so many."""
+    step = -(-max(PIECE, least) * array.shape[axis] // max(array.coordinate_count, 1)) or 1
+    return [slice(start, start + step) for start in range(0, array.shape[axis], step)]
+
+
+def _product_in_pieces(left: Array, right: Array) -> Array | None:
+    """Multiply over a finite field a part at a time, if one factor is much the larger."""
+    small, large = sorted([left, right], key=lambda x: x.size)
+    axes = range(left.ndim - 1) if large is left else range(1, right.ndim)
+    axis = next((axis for axis in axes if large.shape[axis] > 1), None)
+    least = 4 * small.coordinate_count * left.field.degree  # each part converts the small one anew
+    if axis is None or large.coordinate_count <= 2 * max(PIECE, least):
+        return None
+    result = Array.zeros(left.field, *left.shape[:-1], *right.shape[1:])
+    before = [slice(None)] * (axis if large is left else left.ndim + axis - 2)
+    for piece in pieces(large, axis, least):
+        part = large.take(piece, axis)
+        product = part @ right if large is left else left @ part
+        result.numerators[(*before, piece)] = product.numerators
+    return result
+
+
+def normalized(values: Integers, field: Field, sign: int = 0) -> Integers:
+    """Bring sums of stored values back into the form in which they are stored.
+
+    A sign says that each is the sum or the difference of just two.
+    """
+    if isinstance(field, FunctionField):
+        return values
+    p = field.characteristic
+    return integers.reduce_sum(values, p, sign) if sign else integers.reduce(values, p)
 
 
 def _common_denominator(arrays: Sequence[Array]) -> tuple[list[Integers], int]:

@@ -50,6 +50,16 @@ def reduce(values: Integers, modulus: int) -> Integers:
     return np.asarray(np.subtract(values, multiples, out=multiples))
 
 
+def reduce_sum(values: Integers, modulus: int, sign: int) -> Integers:
+    """Return the residues of a new array of sums (sign 1) or differences (sign −1) of residues."""
+    if modulus == 0 or values.dtype == object or values.size < 1000:
+        return reduce(values, modulus)
+    # Without its sign, a negative word is huge. This takes a third of the time of a division.
+    words = values.view(np.uint64)
+    np.minimum(words, (values - sign * modulus).view(np.uint64), out=words)
+    return values
+
+
 def content(values: Integers, start: int = 0) -> int:
     """Return the greatest common divisor of the entries and `start`."""
     flat = values.reshape(-1)

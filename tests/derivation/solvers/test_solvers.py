@@ -10,11 +10,12 @@ import pytest
 import exactchisel as ec
 from exactchisel import gallery
 from exactchisel.derivation import solve
-from exactchisel.derivation.solvers import castling, dense, proof
+from exactchisel.derivation.solvers import dense, normalizing, proof
+from exactchisel.derivation.solvers.candidates import by_slices
 from exactchisel.derivation.solvers.choice import solve_core
+from exactchisel.derivation.solvers.normalizing import Counted
 from exactchisel.derivation.solvers.sketch import sketch
 from exactchisel.derivation.solvers.sparse import sparse_system
-from exactchisel.derivation.solvers.spin import spin
 from exactchisel.derivation.solvers.whole import solve_whole
 from exactchisel.linear.multimodular import reductions
 from exactchisel.linear.storage.arrays import Array
@@ -23,7 +24,9 @@ from exactchisel.tensors.operators import to_stacks
 
 SOLVERS = {
     "whole": lambda tensor, chisel, _: solve_whole(tensor, chisel),
-    "spin": lambda *problem: dense.solve_dense(*problem, lambda *x: spin(*x) or sketch(*x)),
+    "spin": lambda *problem: dense.solve_dense(
+        *problem, lambda *x: by_slices(*x, math.inf) or sketch(*x)
+    ),
     "sketch": lambda *problem: dense.solve_dense(*problem, sketch),
     "sparse": lambda x, chisel, _: (
         sparse_system(SparseArray.from_dense(x), chisel).kernel().dense()
@@ -38,12 +41,12 @@ def agreed(monkeypatch):
     def solve_by_all(tensor, chisel="universal"):
         monkeypatch.setattr(solve, "solve_core", solve_core)
         chosen = ec.derivations(tensor, chisel)
-        monkeypatch.setattr(castling, "SMALL_MODE", 0)
+        monkeypatch.setattr(normalizing, "SMALL_MODE", 0)
         for seed, (name, solver) in enumerate(SOLVERS.items()):
 
-            def forced(core, *rest, solver=solver):
+            def forced(core, chisel, generator, solver=solver):
                 core = core.dense() if isinstance(core, SparseArray) else core
-                return SparseArray.from_dense(solver(core, *rest))
+                return Counted.of(solver(core, chisel, generator))
 
             monkeypatch.setattr(solve, "solve_core", forced)
             assert ec.derivations(tensor, chisel, seed=seed) == chosen, name
@@ -99,7 +102,7 @@ def test_the_sketch_checks_its_ranks():
 
 def test_spinning_applies_to_a_scrambled_surface():
     tensor = gallery.scramble(gallery.surface(12, field=ec.GF(32003)))
-    stacks = spin(tensor._array.reshape(12, 12, 12, 1), np.random.default_rng(0))
+    stacks = by_slices(tensor._array.reshape(12, 12, 12, 1), np.random.default_rng(0), math.inf)
     assert [stack.shape for stack in stacks] == [(3, 12, 12)] * 3
 
 
