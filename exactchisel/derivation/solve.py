@@ -7,7 +7,7 @@ import numpy as np
 from exactchisel.chisels.chisel import Chisel, reduced_rows
 from exactchisel.derivation.families.generic import FamilySolutions
 from exactchisel.derivation.solutions import CountedSolutions, Solutions
-from exactchisel.derivation.solvers.choice import solve_core, solve_leibniz
+from exactchisel.derivation.solvers.choice import solve_core, solve_restricted
 from exactchisel.derivation.solvers.dense import merge_passive
 from exactchisel.derivation.solvers.normalizing import Counted, without_radicals
 from exactchisel.linear.sparse_echelon import sorted_by_pivot
@@ -15,8 +15,8 @@ from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.conversion import array_of
 from exactchisel.linear.storage.integers import label_rows
 from exactchisel.linear.storage.sparse import SparseArray, concatenate_sparse
-from exactchisel.restrictions.imposing import restrict, warn_of_surprises
-from exactchisel.restrictions.kinds import LEIBNIZ, Restriction
+from exactchisel.restrictions.imposing import fixed_field, restrict, warn_of_surprises
+from exactchisel.restrictions.kinds import Restriction
 from exactchisel.tensors.operators import place_on_modes, unit_operators
 from exactchisel.tensors.tensor import Tensor, storage_of
 
@@ -62,8 +62,8 @@ def solve_space(
         return FamilySolutions(tensor, chisel, restrictions, is_free)
     if not is_free:
         warn_of_surprises(restrictions, array_of(chisel))
-    if restrictions == LEIBNIZ and chisel == Chisel([1, 1, -1], tensor.field):
-        rows = solve_leibniz(storage_of(tensor), reduced_rows(chisel))
+    if restrictions and not is_free and fixed_field(restrictions, tensor.field).involution is None:
+        rows = solve_restricted(storage_of(tensor), reduced_rows(chisel), restrictions)
         if rows is not None:
             return Solutions(tensor, chisel, restrictions, rows)
     space = solve_derivations(tensor, chisel, generator)

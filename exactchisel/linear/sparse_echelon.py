@@ -4,15 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exactchisel.fields.functions import is_number_field
+from exactchisel.fields.functions import is_number_field, parameters_of
 from exactchisel.linear.echelon import complement, echelon, kernel, row_space
 from exactchisel.linear.multimodular import integral, lift_subspace
 from exactchisel.linear.storage.arrays import Array
-from exactchisel.linear.storage.integers import Integers
+from exactchisel.linear.storage.integers import Integers, distinct, sort
 from exactchisel.linear.storage.sparse import SparseArray, concatenate_sparse
+from exactchisel.linear.substitution import component_labels, substitution
 from exactchisel.support.progress import progress
 from exactchisel.support.resources import require_memory
 
+FEW_UNKNOWNS = 400  # so few are eliminated sooner than they are substituted
 BATCH_COLUMNS = 32  # smaller components are solved together, since each solve has an overhead
 
 
@@ -21,58 +23,68 @@ class SparseSystem:
 
     def __init__(self, matrix: SparseArray) -> None:
         require_memory(40 * matrix.shape[1], f"a system in {matrix.shape[1]} unknowns")
-        rows, columns = matrix.indices.T
-        terms = np.arange(len(rows))
-        is_zero = np.zeros(matrix.shape[1], dtype=bool)
-        for _ in range(30):  # an equation with one term left forces its unknown to be zero
-            starts = np.diff(rows, prepend=-1, append=-1) != 0
-            alone = starts[:-1] & starts[1:]
-            if not alone.any():
-                break
-            is_zero[columns[alone]] = True
-            kept = ~is_zero[columns]
-            rows, columns, terms = rows[kept], columns[kept], terms[kept]
-        self.matrix = SparseArray(matrix.shape, matrix.indices[terms], matrix.values[terms])
-        is_zero[columns] = True
-        self.unconstrained = np.flatnonzero(~is_zero)
-        self.components = list(connected_components(self.matrix))
+        self.width = matrix.shape[1]
+        matrix, self.columns, self.unconstrained = _without_zeros(matrix)
+        is_large = len(self.columns) > FEW_UNKNOWNS and not parameters_of(matrix.field)
+        self.seeds = substitution(matrix) if is_large else None
+        if self.seeds is not None:
+            matrix = matrix @ self.seeds.T
+        self.matrix, self.components = matrix, list(connected_components(matrix))
 
     @property
-    def sizes(self) -> list[int]:
-        """The number of unknowns in each component."""
-        return [len(columns) for columns, _ in self.components]
+    def largest(self) -> int:
+        """The most unknowns that are eliminated together."""
+        return max((len(columns) for columns, _ in self.components), default=0)
 
     def kernel(self) -> SparseArray:
         """Return the reduced basis of the solutions."""
         field, width = self.matrix.field, self.matrix.shape[1]
-        largest = max(self.sizes, default=0)
-        require_memory(60 * largest**2 * field.degree, f"a system in {largest} unknowns")
-        parts = [SparseArray.selection(field, self.unconstrained, width)]
+        require_memory(60 * self.largest**2 * field.degree, f"a system in {self.largest} unknowns")
+        parts = [SparseArray.selection(field, complement(self.matrix.indices[:, 1], width), width)]
         for columns, block in progress(self.components, "solving components"):
             parts.append(_placed(_connected_kernel(block), columns, width))
-        return sorted_by_pivot(concatenate_sparse(parts))
+        basis = concatenate_sparse(parts)
+        if self.seeds is not None:
+            basis = sparse_row_space(basis @ self.seeds)
+        units = SparseArray.selection(field, self.unconstrained, self.width)
+        return sorted_by_pivot(
+            concatenate_sparse([units, _placed(basis, self.columns, self.width)])
+        )
+
+
+def _without_zeros(matrix: SparseArray) -> tuple[SparseArray, Integers, Integers]:
+    """Return the equations in the unknowns that matter, those unknowns, and the free ones."""
+    rows, columns = matrix.indices.T
+    terms = np.arange(len(rows))
+    is_zero = np.zeros(matrix.shape[1], dtype=bool)
+    for _ in range(30):  # an equation with one term left forces its unknown to be zero
+        starts = np.diff(rows, prepend=-1, append=-1) != 0
+        alone = starts[:-1] & starts[1:]
+        if not alone.any():
+            break
+        is_zero[columns[alone]] = True
+        kept = ~is_zero[columns]
+        rows, columns, terms = rows[kept], columns[kept], terms[kept]
+    is_used = np.bincount(columns, minlength=len(is_zero)) > 0
+    rows = np.cumsum(np.diff(rows, prepend=-1) != 0) - 1
+    indices = np.column_stack([rows, (np.cumsum(is_used) - 1)[columns]])
+    shape = int(rows.max(initial=-1)) + 1, int(is_used.sum())
+    rest = SparseArray(shape, indices, matrix.values[terms])
+    return rest, np.flatnonzero(is_used), np.flatnonzero(~is_used & ~is_zero)
 
 
 def connected_components(matrix: SparseArray) -> Iterator[tuple[Integers, SparseArray]]:
     """Yield sets of columns that no row leaves, each with its own rows."""
-    rows, (used, columns) = (
-        matrix.indices[:, 0],
-        np.unique(matrix.indices[:, 1], return_inverse=True),
-    )
+    rows, (used, columns) = matrix.indices[:, 0], distinct(matrix.indices[:, 1])
     labels = np.zeros(len(used), dtype=np.int64)
     if len(used) > BATCH_COLUMNS:
-        from scipy.sparse import coo_array, csgraph
-
-        linked = rows[1:] == rows[:-1]
-        edges = (np.ones(linked.sum(), dtype=bool), (columns[:-1][linked], columns[1:][linked]))
-        graph = coo_array(edges, shape=(len(used), len(used)))
-        labels = csgraph.connected_components(graph, directed=False)[1]
+        labels = component_labels(rows, columns, len(used))
         labels = (np.cumsum(np.bincount(labels)) // BATCH_COLUMNS)[labels]
-    order = np.argsort(labels[columns], kind="stable")
+    order = sort(labels[columns])[0]
     for terms in np.split(order, np.flatnonzero(np.diff(labels[columns][order])) + 1):
         if len(terms):
             own_rows = np.cumsum(np.diff(rows[terms], prepend=-1) != 0) - 1
-            own, own_columns = np.unique(columns[terms], return_inverse=True)
+            own, own_columns = distinct(columns[terms])
             indices, shape = np.column_stack([own_rows, own_columns]), (own_rows[-1] + 1, len(own))
             yield used[own], SparseArray(tuple(map(int, shape)), indices, matrix.values[terms])
 
@@ -111,8 +123,7 @@ def _placed(rows: SparseArray, columns: Integers, width: int) -> SparseArray:
 
 def pivots(basis: SparseArray) -> Integers:
     """Return the first nonzero column of each row; no row may be zero."""
-    rows, columns = basis.indices.T
-    return np.asarray(columns[np.searchsorted(rows, np.arange(len(basis)))])
+    return np.asarray(basis.indices[basis.bounds()[:-1], 1])
 
 
 def sorted_by_pivot(basis: SparseArray) -> SparseArray:
@@ -135,10 +146,15 @@ def wide_kernel(matrix: Array) -> SparseArray:
 
 def sparse_row_space(matrix: SparseArray) -> SparseArray:
     """Return the reduced basis of the row space."""
-    width = matrix.shape[1]
-    parts = [SparseArray.zeros(matrix.field, 0, width)]
-    for columns, block in connected_components(matrix):
-        parts.append(_placed(SparseArray.from_dense(row_space(block.dense())), columns, width))
+    (rows, columns), width = matrix.indices.T, matrix.shape[1]
+    numbers = distinct(columns)[1]
+    is_linked = np.bincount(rows[np.bincount(numbers)[numbers] > 1], minlength=len(matrix)) > 0
+    # A row that shares no column with another only needs scaling.
+    lone = matrix.take(distinct(rows[~is_linked[rows]])[0], axis=0)
+    scales = lone.values[lone.bounds()[:-1]].reciprocal()
+    parts = [lone.with_values(lone.values * scales[lone.indices[:, 0]])]
+    for own, block in connected_components(matrix.take(np.flatnonzero(is_linked), axis=0)):
+        parts.append(_placed(SparseArray.from_dense(row_space(block.dense())), own, width))
     return sorted_by_pivot(concatenate_sparse(parts))
 
 

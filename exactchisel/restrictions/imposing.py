@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.sparse import SparseArray, concatenate_sparse
 from exactchisel.restrictions.kinds import LEIBNIZ, Hermitian, Restriction, Tied, kind_named
 from exactchisel.support.arguments import as_list, brief, warn
-from exactchisel.tensors.operators import to_sparse_stacks
+from exactchisel.tensors.operators import offsets, to_sparse_stacks, unit_operators
 
 
 def as_restrictions(within: object, shape: Sequence[int], field: Field) -> tuple[Restriction, ...]:
@@ -49,6 +50,15 @@ def violations(
     stacks = to_sparse_stacks(rows, sizes)
     parts = [item.violations([stacks[mode] for mode in item.modes]) for item in restrictions]
     return concatenate_sparse([SparseArray.zeros(rows.field, len(rows), 0), *parts], axis=1)
+
+
+def equations_of(
+    restrictions: Sequence[Restriction], sizes: Sequence[int], field: Field, is_idle: Any
+) -> SparseArray:
+    """Return the equations of restrictions that are linear, and those of zero on the idle modes."""
+    units = unit_operators(field, offsets(sizes)[-1])
+    zeros = units.take(np.flatnonzero(np.repeat(is_idle, np.square(sizes))), axis=0)
+    return concatenate_sparse([violations(units, sizes, restrictions).fibres(0), zeros])
 
 
 def fixed_field(restrictions: Sequence[Restriction], field: Field) -> FixedField:

@@ -4,17 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from exactchisel.derivation.solvers.sparse import sparse_equations, sparse_memory
+from exactchisel.derivation.solvers.sparse import SparseEquations, count_terms, sparse_memory
 from exactchisel.fields.functions import constants_of
 from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.field_maps import change_field
 from exactchisel.linear.storage.sparse import SparseArray, concatenate_sparse
-from exactchisel.restrictions.imposing import violations
+from exactchisel.restrictions.imposing import equations_of
 from exactchisel.restrictions.kinds import Restriction
 from exactchisel.support.resources import require_memory
-from exactchisel.tensors.operators import offsets
+from exactchisel.tensors.operators import offsets, unit_operators
 
 
 def full_system(
@@ -26,13 +24,9 @@ def full_system(
     """
     field, sizes = tensor.field, tensor.shape
     width = offsets(sizes)[-1]
-    require_memory(2 * sparse_memory(tensor, chisel) + 200 * width, "listing these equations")
-    constants = constants_of(field).prime_field
-    units = SparseArray.selection(constants, np.arange(width), width)
-    is_engaged = np.repeat(chisel.support().any(axis=0), np.square(sizes))
-    parts = [violations(units, sizes, restrictions).fibres(0)]
-    if not is_free:
-        parts.append(SparseArray.selection(constants, np.flatnonzero(~is_engaged), width))
-    fixed = concatenate_sparse(parts)
-    system = sparse_equations(tensor, chisel).fibres(1)
+    memory = 2 * sparse_memory(count_terms(tensor, chisel), field) + 200 * width
+    require_memory(memory, "listing these equations")
+    is_idle = ~chisel.support().any(axis=0) & (not is_free)
+    fixed = equations_of(restrictions, sizes, constants_of(field).prime_field, is_idle)
+    system = SparseEquations(tensor, chisel).residuals(unit_operators(field, width)).T
     return concatenate_sparse([system, fixed.with_values(change_field(fixed.values, field))])

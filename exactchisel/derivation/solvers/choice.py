@@ -17,18 +17,19 @@ from exactchisel.derivation.solvers.pencils import is_pencil_shape, pencil_dimen
 from exactchisel.derivation.solvers.sketch import count_unknowns, sketch_widths
 from exactchisel.derivation.solvers.sparse import (
     count_terms,
-    leibniz_system,
-    sparse_memory,
-    sparse_system,
+    solve_sparse,
 )
 from exactchisel.derivation.solvers.whole import solve_whole
 from exactchisel.linear.multimodular import integral, reductions
 from exactchisel.linear.sparse_echelon import pivots
 from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.sparse import SparseArray
+from exactchisel.restrictions.imposing import equations_of
+from exactchisel.restrictions.kinds import Restriction
 from exactchisel.support.resources import memory_limit, require_memory
-from exactchisel.tensors.operators import offsets, to_sparse_rows
+from exactchisel.tensors.operators import offsets
 
+DENSE_BYTES = 36  # for each coordinate of a tensor, with its copies
 SMALL_SYSTEM = 48  # with so few unknowns, the other methods' overheads exceed the whole solve
 TERMS_PER_ENTRY = 6  # past this, just listing the sparse equations costs more than a dense solve
 SMALL_COMPONENT = 1000  # eliminating this many unknowns takes a fraction of a second
@@ -39,19 +40,13 @@ def solve_core(
 ) -> Counted:
     """Return the derivations, by the method that should be quickest."""
     size, degree = math.prod(tensor.shape), tensor.field.degree
-    dense_memory = 36 * size * degree
+    dense_memory = DENSE_BYTES * size * degree
     if isinstance(tensor, SparseArray):
-        estimate = sparse_memory(tensor, chisel)
-        require_memory(min(estimate, dense_memory), "solving for these derivations")
         is_crowded = count_terms(tensor, chisel) > TERMS_PER_ENTRY * size
-        if estimate <= memory_limit() and not (is_crowded and dense_memory <= memory_limit()):
-            # A grading keeps the components small. Without one, a sketch is the smaller system.
-            system = sparse_system(tensor, chisel)
-            sketch_size = count_unknowns(tensor.shape, *sketch_widths(tensor.shape))
-            is_graded = max(system.sizes, default=0) <= max(SMALL_COMPONENT, sketch_size)
-            if is_graded or dense_memory > memory_limit():
-                return Counted.of(system.kernel())
-            del system
+        if not is_crowded or dense_memory > memory_limit():
+            rows = solve_sparse(tensor, chisel, most=_largest_component(tensor))
+            if rows is not None:
+                return Counted.of(rows)
         tensor = tensor.dense()
     require_memory(dense_memory, "solving for these derivations")
     if offsets(tensor.shape[:-1])[-1] * degree <= SMALL_SYSTEM and size <= 4096:
@@ -98,14 +93,21 @@ def _for_row(universal: Counted, row: Array, sizes: Sequence[int]) -> SparseArra
     return rows.with_values(rows.values * ratios[leading[rows.indices[:, 0]], modes])
 
 
-def solve_leibniz(table: Array | SparseArray, chisel: Array) -> SparseArray | None:
-    """Return a sparse algebra's derivations, from a third of the unknowns, if it is graded."""
-    size = len(table)
-    if isinstance(table, Array) or table.is_zero():
+def solve_restricted(
+    tensor: Array | SparseArray, chisel: Array, restrictions: Sequence[Restriction]
+) -> SparseArray | None:
+    """Return a graded sparse tensor's derivations, with the restrictions among the equations."""
+    if isinstance(tensor, Array) or tensor.is_zero() or chisel.is_zero():
         return None
-    if sparse_memory(table, chisel) + 100 * size**2 > memory_limit():
+    if count_terms(tensor, chisel) > TERMS_PER_ENTRY * math.prod(tensor.shape):
         return None
-    if max((system := leibniz_system(table)).sizes, default=0) > SMALL_COMPONENT:
-        return None
-    stack = (basis := system.kernel()).reshape(len(basis), size, size)
-    return to_sparse_rows([stack, stack, stack.transpose(0, 2, 1)])
+    is_idle = ~chisel.support().any(axis=0)
+    conditions = equations_of(restrictions, tensor.shape, tensor.field, is_idle)
+    return solve_sparse(tensor, chisel, conditions, SMALL_COMPONENT)
+
+
+def _largest_component(tensor: SparseArray) -> float:
+    """A grading keeps the components small. Without one, a sketch is the smaller system."""
+    if DENSE_BYTES * math.prod(tensor.shape) * tensor.field.degree > memory_limit():
+        return math.inf
+    return max(SMALL_COMPONENT, count_unknowns(tensor.shape, *sketch_widths(tensor.shape)))

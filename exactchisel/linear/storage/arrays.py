@@ -302,8 +302,13 @@ class Array:
 
     def reciprocal(self) -> Array:
         """Invert each entry."""
-        inverses = [entry**-1 for entry in self.elements()]
-        return Array.from_scalars(self.field, inverses).reshape(*self.shape)
+        entries, places = self.reshape(self.size), np.arange(self.size)
+        if self.size > 16:  # many entries take few values
+            labels = entries[:, None].row_labels()
+            _, firsts, places = np.unique(labels, return_index=True, return_inverse=True)
+            entries = entries[firsts]
+        inverses = [entry**-1 for entry in entries.elements()]
+        return Array.from_scalars(self.field, inverses)[places].reshape(*self.shape)
 
     def multiplication_matrices(self) -> Array:
         """Replace each entry x by a matrix over the prime field, whose row i is aⁱx."""

@@ -174,3 +174,31 @@ def label_rows(rows: Integers) -> Integers:
         labels += column - low
         span *= high - low + 1
     return labels
+
+
+def sort(labels: Integers) -> tuple[Integers, Integers]:
+    """Return the stable order of labels that are not negative, and the sorted labels."""
+    bits = int(labels.max(initial=0)).bit_length()
+    if len(labels) < 2000 or bits > 48 or (labels[1:] < labels[:-1]).sum() < 8:
+        order = np.argsort(labels, kind="stable")  # which merges the runs that are in order
+    else:  # NumPy sorts 16-bit digits by counting, several times as fast
+        order = np.argsort(labels.astype(np.uint16), kind="stable")
+        for shift in range(16, bits, 16):
+            order = order[np.argsort((labels >> shift).astype(np.uint16)[order], kind="stable")]
+    return order, labels[order]
+
+
+def distinct(labels: Integers) -> tuple[Integers, Integers]:
+    """Return the distinct labels in order, and the place of each label among them."""
+    order, labels = sort(labels)
+    is_first, places = np.diff(labels, prepend=-1) != 0, np.empty(len(labels), dtype=np.int64)
+    places[order] = np.cumsum(is_first) - 1
+    return labels[is_first], places
+
+
+def runs(bounds: Integers, chosen: Integers) -> tuple[Integers, Integers]:
+    """List each j from `bounds[chosen[i]]` up to the next bound; return the i and the j."""
+    starts = bounds[chosen]
+    lengths = bounds[chosen + 1] - starts
+    owners = np.repeat(np.arange(len(chosen)), lengths)
+    return owners, np.arange(len(owners)) + (starts + lengths - np.cumsum(lengths))[owners]

@@ -27,8 +27,8 @@ class SparseArray:
     def from_terms(shape: Sequence[int], indices: Integers, values: Array) -> SparseArray:
         """Sort terms, add those at the same index, and drop zeros."""
         labels = integers.label_rows(indices)
-        order = np.argsort(labels)
-        starts = np.flatnonzero(np.diff(labels[order], prepend=-1))
+        order, labels = integers.sort(labels)
+        starts = np.flatnonzero(np.diff(labels, prepend=-1))
         values = values[order]
         if len(starts) < len(order):
             numerators = values.numerators
@@ -114,6 +114,12 @@ class SparseArray:
         indices[:, 0] -= start
         return SparseArray((stop - start, *self.shape[1:]), indices, self.values[low:high])
 
+    def bounds(self) -> Integers:
+        """Return where the terms of each index on the first axis start, and then their number."""
+        return np.concatenate(
+            [[0], np.cumsum(np.bincount(self.indices[:, 0], minlength=len(self)))]
+        )
+
     def take(self, selected: Integers, axis: int) -> SparseArray:
         """Select distinct indices along one axis."""
         position = np.full(self.shape[axis], -1)
@@ -127,7 +133,7 @@ class SparseArray:
     def fibres(self, axis: int) -> SparseArray:
         """Return the matrix whose rows are the nonzero fibres along the axis."""
         labels = integers.label_rows(np.delete(self.indices, axis, axis=1))
-        distinct, rows = np.unique(labels, return_inverse=True)
+        distinct, rows = integers.distinct(labels)
         indices = np.column_stack([rows, self.indices[:, axis]])
         return SparseArray.from_terms((len(distinct), self.shape[axis]), indices, self.values)
 
@@ -153,10 +159,7 @@ class SparseArray:
         if 2 * count > 1000 + max(map(math.prod, (self.shape, matrix.shape, shape))):
             return SparseArray.from_dense(self.dense().contract(axis, matrix.dense()))
         require_memory(count * 8 * (2 * len(shape) + 8 * self.field.degree), "a sparse product")
-        bounds = np.searchsorted(matrix.indices[:, 0], np.arange(len(matrix) + 1))
-        starts, lengths = bounds[self.indices[:, axis]], np.diff(bounds)[self.indices[:, axis]]
-        left = np.repeat(np.arange(len(self.indices)), lengths)
-        right = np.arange(count) + np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
+        left, right = integers.runs(matrix.bounds(), self.indices[:, axis])
         indices = self.indices[left]
         indices[:, axis] = matrix.indices[right, 1]
         return SparseArray.from_terms(shape, indices, self.values[left] * matrix.values[right])

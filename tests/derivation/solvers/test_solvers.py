@@ -15,7 +15,7 @@ from exactchisel.derivation.solvers.candidates import by_slices
 from exactchisel.derivation.solvers.choice import solve_core
 from exactchisel.derivation.solvers.normalizing import Counted
 from exactchisel.derivation.solvers.sketch import sketch
-from exactchisel.derivation.solvers.sparse import sparse_system
+from exactchisel.derivation.solvers.sparse import solve_sparse
 from exactchisel.derivation.solvers.whole import solve_whole
 from exactchisel.linear.multimodular import reductions
 from exactchisel.linear.storage.arrays import Array
@@ -28,9 +28,7 @@ SOLVERS = {
         *problem, lambda *x: by_slices(*x, math.inf) or sketch(*x)
     ),
     "sketch": lambda *problem: dense.solve_dense(*problem, sketch),
-    "sparse": lambda x, chisel, _: (
-        sparse_system(SparseArray.from_dense(x), chisel).kernel().dense()
-    ),
+    "sparse": lambda x, chisel, _: solve_sparse(SparseArray.from_dense(x), chisel).dense(),
 }
 
 
