@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exactchisel.comparison.binomials import Binomials
-from exactchisel.comparison.questions import Change, Group, Question, between, block_diagonal
+from exactchisel.comparison.questions import Change, Group, Question, between
 from exactchisel.linear.echelon import rank
-from exactchisel.linear.storage.arrays import Array, diagonal_matrix
+from exactchisel.linear.storage.arrays import Array, block_diagonal, diagonal_matrix
 from exactchisel.linear.storage.integers import Integers
 from exactchisel.patterns.hypergraphs import Hypergraph
 from exactchisel.support.resources import TooLargeError, require_memory

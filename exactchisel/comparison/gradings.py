@@ -15,20 +15,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from exactchisel.comparison.blocks import Blocks
-from exactchisel.comparison.questions import (
-    Change,
-    Group,
-    Question,
-    between,
-    block_diagonal,
-    difference,
-)
+from exactchisel.comparison.questions import Change, Group, Question, between, difference
 from exactchisel.decomposition.algorithm import decompose
 from exactchisel.decomposition.result import Decomposition
 from exactchisel.fields.fields import QQ
 from exactchisel.linear.echelon import kernel, rank
 from exactchisel.linear.lattices import reduce_modes, short_basis_change
-from exactchisel.linear.storage.arrays import Array
+from exactchisel.linear.storage.arrays import Array, block_diagonal
 from exactchisel.linear.storage.conversion import array_of
 from exactchisel.support.verdicts import Verdict
 from exactchisel.tensors.tensor import Tensor

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from exactchisel.comparison.questions import Group, Question, between, block_diagonal, difference
+from exactchisel.comparison.questions import Group, Question, between, difference
 from exactchisel.derivation.space import derivations
 from exactchisel.linear.echelon import echelon, inverse, kernel, rank, row_space, solve
-from exactchisel.linear.storage.arrays import Array, concatenate
+from exactchisel.linear.storage.arrays import Array, block_diagonal, concatenate
 from exactchisel.support.verdicts import Verdict
 from exactchisel.tensors.radicals import castled, find_radical
 from exactchisel.tensors.tensor import Tensor

@@ -5,12 +5,11 @@ The form is a stack of bilinear forms Q·d over the field, for d in a basis of D
 
 import numpy as np
 
-from exactchisel.comparison.questions import block_diagonal
 from exactchisel.linear.echelon import inverse, kernel, rank, solve
 from exactchisel.linear.lattices import short_basis
 from exactchisel.linear.polynomials import Polynomial
 from exactchisel.linear.spectral import characteristic_polynomial
-from exactchisel.linear.storage.arrays import Array, concatenate
+from exactchisel.linear.storage.arrays import Array, block_diagonal, concatenate
 from exactchisel.modules.forms import hyperbolic_partner, isotropic_subspace
 from exactchisel.support.verdicts import UndecidedError, Verdict
 

@@ -152,15 +152,6 @@ def between(first_bases: Change, change: Change, second_bases: Change) -> dict[i
     return result
 
 
-def block_diagonal(matrices: Sequence[Array]) -> Array:
-    """Join matrices, or stacks of them, along the diagonal."""
-    ends = np.cumsum([(0, 0), *(x.shape[-2:] for x in matrices)], axis=0)
-    result = Array.zeros(matrices[0].field, *matrices[0].shape[:-2], *ends[-1].tolist())
-    for matrix, start, stop in zip(matrices, ends, ends[1:], strict=False):
-        result = result.updated((..., *map(slice, start, stop)), matrix)
-    return result
-
-
 def difference(name: str, first: object, second: object) -> Verdict | None:
     """Return a no if an invariant differs. Its name ends with a verb."""
     if first == second:

@@ -9,11 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exactchisel.comparison.questions import block_diagonal
 from exactchisel.derivation.space import derivations, solutions_of
 from exactchisel.linear.echelon import echelon, inverse, rank, row_space, solve
 from exactchisel.linear.lattices import primitive
-from exactchisel.linear.storage.arrays import Array, concatenate
+from exactchisel.linear.storage.arrays import Array, block_diagonal, concatenate
 from exactchisel.linear.storage.sparse import SparseArray
 from exactchisel.support.verdicts import Verdict
 from exactchisel.tensors.operators import to_sparse_stacks

@@ -31,6 +31,7 @@ from exactchisel.modules.composition import Factor
 from exactchisel.modules.spinning import nonscalar_part
 from exactchisel.tensors.operators import to_rows, to_stacks
 
+MANY_ROWS = 100
 QUICK_TRIES = 4
 RANDOM_TRIES = 60
 SHORT_TRIES = 60
@@ -116,14 +117,20 @@ class LatticeStrategy(Strategy):
         return replace(splitting, centralizer=rows, shorten=short_basis)
 
     def quick(self, splitting: Splitting, generator: np.random.Generator) -> Iterator[Array]:
-        rows = splitting.centralizer
+        rows, scalars = splitting.centralizer, splitting.scalars
         if seems_commutative(splitting, generator):
             rows = _short_elements(splitting, rows)
             yield from _random_elements(splitting, rows, generator, QUICK_TRIES)
-        elif is_quick_to_reduce(rows):
+            return
+        if not is_quick_to_reduce(rows) or len(rows) > MANY_ROWS:  # the centre leaves summands
+            center = _center(splitting, rows, generator)
+            yield scalars.random(generator, len(center), bound=20) @ center
+        if is_quick_to_reduce(rows):
             rows = _short_elements(splitting, rows)
-            family = _commuting_family(splitting, rows, generator)
-            yield splitting.scalars.random(generator, len(family), bound=20) @ family
+            family = concatenate(
+                [_commuting(splitting, rows, generator), _center(splitting, rows, generator)]
+            )
+            yield scalars.random(generator, len(family), bound=20) @ family
             yield from rows[: 4 * QUICK_TRIES]
 
     def examine(self, factor: Factor, generator: np.random.Generator) -> Iterator[Array | Finding]:
@@ -173,30 +180,31 @@ def _short_elements(splitting: Splitting, rows: Array) -> Array:
     return rows[_modulo_torus(splitting, rows).support().any(axis=1)]
 
 
-def _commuting_family(splitting: Splitting, rows: Array, generator: np.random.Generator) -> Array:
-    """Return the centre, and short elements that commute, to split by all of them at once.
-
-    Commutators are tested on random vectors. That only guides the search.
-    """
-    field, stacks = rows.field, [x for x in to_stacks(rows, splitting.sizes) if x.shape[1] > 1]
-    lefts, rights, commutators = [], [], []
-    weights = splitting.scalars.random(generator, 2, len(rows))
-    for action in stacks:
-        vectors = Array.random(field, generator, action.shape[1], 3, bound=99)
-        lefts.append(action.T @ vectors[:, 0])
-        rights.append(action @ vectors[:, 1])
+def _center(splitting: Splitting, rows: Array, generator: np.random.Generator) -> Array:
+    """Return the elements that commute with two random ones, as random vectors tell."""
+    weights, commutators = splitting.scalars.random(generator, 2, len(rows)), []
+    for action in (x for x in to_stacks(rows, splitting.sizes) if x.shape[1] > 1):
+        vectors = Array.random(rows.field, generator, action.shape[1], 3, bound=99)
         for x in weights @ action:
-            commutators.append(
-                (action @ (x @ vectors) - (action @ vectors).contract(1, x.T)).flattening()
-            )
+            difference = action @ (x @ vectors) - (action @ vectors).contract(1, x.T)
+            commutators.append(difference.flattening())
+    return primitive(splitting.scalars.relations(concatenate(commutators, axis=1))) @ rows
+
+
+def _commuting(splitting: Splitting, rows: Array, generator: np.random.Generator) -> Array:
+    """Return some rows that commute, as random vectors tell, to split by all of them at once."""
+    lefts, rights = [], []
+    for action in (x for x in to_stacks(rows, splitting.sizes) if x.shape[1] > 1):
+        left, right = Array.random(rows.field, generator, 2, action.shape[1], bound=99)
+        lefts.append(action.T @ left)
+        rights.append(action @ right)
     values = concatenate(lefts, axis=1) @ concatenate(rights, axis=1).T
     clashes, chosen = (values - values.T).support(), list[int]()
     # A nilpotent splits nothing, and would keep out others that do.
     is_isotropic = ~splitting.trace_form(rows).diagonal().support()
     for index in np.argsort(is_isotropic, kind="stable"):
         chosen += [index] * (not clashes[index, chosen].any())
-    center = splitting.scalars.relations(concatenate(commutators, axis=1))
-    return concatenate([rows[np.array(chosen)], primitive(center) @ rows])
+    return rows[np.array(chosen)]
 
 
 def _enlarged(splitting: Splitting, rows: Array) -> Array:

@@ -14,7 +14,7 @@ from exactchisel.linear.lattices import primitive, short_basis
 from exactchisel.linear.storage.arrays import Array, concatenate
 from exactchisel.linear.storage.integers import Integers, label_rows
 from exactchisel.linear.storage.sparse import SparseArray
-from exactchisel.patterns.zero_sums import chisel_terms, count_zero_sums, label_vectors
+from exactchisel.patterns.zero_sums import chisel_terms, count_zero_sums
 from exactchisel.support.progress import progress
 
 MERGE_TRIES = 40
@@ -51,11 +51,13 @@ class Weights:
         )
         return self.scalars.reduce(deltas[:, order], shifts[:, order])[:, np.argsort(order)]
 
-    def resolution(self, deltas: Array) -> tuple[int, int]:
-        """Return how many blocks some δ tell apart, and how many tuples they allow."""
-        (labels,) = label_vectors(deltas.T)
-        distinct = len(np.unique(labels * self.chisel.shape[1] + self.modes))
-        return distinct, count_zero_sums(chisel_terms(self.chisel, self.by_mode(deltas)))
+    def _block_count(self, deltas: Array) -> int:
+        """Return how many blocks some δ tell apart."""
+        return len(np.unique(label_rows(np.column_stack([deltas.T.row_labels(), self.modes]))))
+
+    def _tuple_count(self, deltas: Array) -> int:
+        """Return how many tuples some δ allow."""
+        return count_zero_sums(chisel_terms(self.chisel, self.by_mode(deltas)))
 
     def generic(self, generator: np.random.Generator, start: Array | None = None) -> Array:
         """Return a few δ that show the same blocks and pattern as the whole torus.
@@ -63,13 +65,17 @@ class Weights:
         Each direction in turn is folded into those so far, with the least multiple that loses
         nothing. Only a finite field can run out of multiples; then the direction is a new δ.
         """
+        counts = self._block_count, self._tuple_count
+        if start is not None and all(count(start) == count(self.rows) for count in counts):
+            return start
         directions = self._directions()
         deltas, size = directions[:1] if start is None else start, 1
         for direction in progress(directions, "choosing δ"):
             joined = concatenate([deltas, direction[None]])
-            goal = self.resolution(joined)
+            blocks, tuples = self._block_count(joined), self._tuple_count(joined)
             for multiples in self._multiples(len(deltas), size, generator):
-                if self.resolution(folded := deltas + multiples[:, None] * direction) == goal:
+                folded = deltas + multiples[:, None] * direction
+                if self._block_count(folded) == blocks and self._tuple_count(folded) == tuples:
                     joined, size = folded, max(size, multiples.height)
                     break
             deltas = joined

@@ -6,13 +6,13 @@ derivation. Those that meet it have more factors, and so on, until they are scal
 then have one eigenvalue on each block, there is nothing left to find.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 
-from exactchisel.decomposition.proofs import Proof
+from exactchisel.decomposition.proofs import OVER_EVERY_FIELD, Proof
 from exactchisel.decomposition.splitting import Splitting
 from exactchisel.linear.echelon import solve
 from exactchisel.linear.storage.arrays import Array, concatenate
@@ -51,6 +51,14 @@ def immediate_proof(splitting: Splitting) -> Proof | None:
     if len(splitting.weights) < len(splitting.centralizer):
         return None
     return Proof.LINES if set(splitting.sizes) == {1} else Proof.SCALAR
+
+
+def joint_conclusion(conclusions: Sequence[Conclusion]) -> Conclusion:
+    """Return what is proved of a direct sum, from what is proved of its summands."""
+    if not all(conclusion.proofs for conclusion in conclusions):
+        return Conclusion(frozenset(), max((x.doubt for x in conclusions), key=len))
+    proofs = frozenset(proof for conclusion in conclusions for proof in conclusion.proofs)
+    return Conclusion(proofs - OVER_EVERY_FIELD or frozenset({max(proofs, key=list(Proof).index)}))
 
 
 def analyze(

@@ -22,6 +22,9 @@ class Proof(StrEnum):
     EXHAUSTED = "exhausted"
 
 
+OVER_EVERY_FIELD = frozenset({Proof.LINES, Proof.SCALAR, Proof.NILPOTENT})  # no extension helps
+
+
 _ARGUMENTS = {
     Proof.LINES: "every block that the chisel engages has size 1",
     Proof.SCALAR: "the derivations that keep the blocks are scalar on each block",

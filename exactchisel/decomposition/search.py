@@ -10,12 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from exactchisel.chisels.chisel import Chisel
+from exactchisel.chisels.chisel import Chisel, reduced_rows
 from exactchisel.decomposition.splitting import Splitting, conjugate
 from exactchisel.decomposition.torus import Torus, maximal_torus
-from exactchisel.derivation.solve import solve_space
+from exactchisel.derivation.solutions import Solutions
+from exactchisel.derivation.solve import is_tied_form, solve_space
+from exactchisel.derivation.solvers.pencils import polynomial_derivations
 from exactchisel.fields.fields import QQ, Field
 from exactchisel.fields.functions import is_number_field, joint_field
+from exactchisel.linear.echelon import echelon, kernel
 from exactchisel.linear.lattices import reduce_modes, short_basis
 from exactchisel.linear.sparse_echelon import non_pivots
 from exactchisel.linear.storage.arrays import Array, concatenate
@@ -24,7 +27,9 @@ from exactchisel.linear.storage.field_maps import change_field
 from exactchisel.linear.storage.sparse import SparseArray
 from exactchisel.modules.forms import witt_basis
 from exactchisel.restrictions.imposing import fixed_field
-from exactchisel.restrictions.kinds import Restriction, Tied
+from exactchisel.restrictions.kinds import Restriction
+from exactchisel.tensors.contraction import contracted
+from exactchisel.tensors.normal_forms import SMALL_SIDE, orthogonal_basis, sparse_bases
 from exactchisel.tensors.operators import to_sparse_rows, to_sparse_stacks
 from exactchisel.tensors.radicals import core_of, find_radical
 from exactchisel.tensors.tensor import Tensor, storage_of
@@ -73,20 +78,18 @@ def find_torus(problem: Problem, extend: bool) -> Search:
 
 
 def _search(problem: Problem, reduce: bool, extend: bool) -> Search:
-    tensor, modes = problem.tensor, problem.chisel.engaged_modes
-    is_form = reduce and _is_quadratic_form(problem)
-    core, bases, radicals = _prepare(tensor, modes, reduce and not is_form)
-    bases, radicals = ([change_field(x, problem.field) for x in each] for each in (bases, radicals))
-    if is_form and core is not None:  # one basis for both modes keeps the tie, and makes Der sparse
-        basis = concatenate([witt_basis(array_of(core)) @ bases[0], short_basis(radicals[0])])
+    tensor = problem.tensor
+    if (basis := _basis_for_form(problem, reduce)) is not None:
         bases, radicals = [basis, basis], [basis[:0], basis[:0]]
         stacks = _derivations(Tensor(basis @ array_of(tensor) @ basis.T), problem)
-    elif problem.restrictions:  # Ω is in the tensor's own bases, and may involve the radicals
-        bases = [concatenate([x, short_basis(y)]) for x, y in zip(bases, radicals, strict=True)]
-        radicals = [basis[:0] for basis in bases]
-        stacks = list(map(_in_basis, _derivations(tensor, problem), bases))
     else:
-        stacks = [] if core is None else _derivations(core, problem)
+        core, bases, radicals = _prepare(problem, reduce)
+        if problem.restrictions:  # Ω is in the tensor's own bases, and may involve the radicals
+            bases = [concatenate([x, short_basis(y)]) for x, y in zip(bases, radicals, strict=True)]
+            radicals = [basis[:0] for basis in bases]
+            stacks = list(map(_in_basis, _derivations(tensor, problem), bases))
+        else:
+            stacks = [] if core is None else _derivations(core, problem)
     into_radicals = sum(radical.size for radical in radicals)
     if not stacks:
         return Search(None, bases, radicals, into_radicals)
@@ -96,35 +99,64 @@ def _search(problem: Problem, reduce: bool, extend: bool) -> Search:
     return Search(torus, bases, radicals, len(stacks[0]) + into_radicals)
 
 
-def _is_quadratic_form(problem: Problem) -> bool:
-    tensor, kinds = problem.tensor, [type(item) for item in problem.restrictions]
-    is_tied = tensor.valence == len(problem.chisel.engaged_modes) == 2 and kinds == [Tied]
-    return is_tied and tensor.field == QQ and array_of(tensor) == array_of(tensor).T
+def _basis_for_form(problem: Problem, reduce: bool) -> Array | None:
+    """Return one basis for both modes of a tied form, which keeps the tie and makes Der sparse."""
+    if not is_tied_form(problem.tensor, problem.chisel, problem.restrictions):
+        return None
+    form = array_of(problem.tensor)
+    if form.field == QQ and form == form.T:
+        if not reduce:
+            return None
+        radical = echelon(kernel(form))
+        units = Array.units(QQ, radical.free, len(form))
+        return concatenate([witt_basis(units @ form @ units.T) @ units, short_basis(radical.rows)])
+    return orthogonal_basis(form, problem.generator) if len(form) > SMALL_SIDE else None
 
 
-def _prepare(
-    tensor: Tensor, modes: tuple[int, ...], reduce: bool
-) -> tuple[Tensor | None, list[Array], list[Array]]:
+def _prepare(problem: Problem, reduce: bool) -> tuple[Tensor | None, list[Array], list[Array]]:
     """Return the core, unless it is zero, and on each engaged mode its basis and the radical's."""
+    tensor, modes = problem.tensor, problem.chisel.engaged_modes
     field, storage = entry_field(tensor), storage_of(tensor)
     radicals = {
         mode: find_radical(storage, mode) if mode in modes else SparseArray.zeros(field, 0, size)
         for mode, size in enumerate(tensor.shape)
     }
-    bases = [Array.identity(field, tensor.shape[a])[non_pivots(radicals[a])] for a in modes]
-    core = Tensor(core_of(storage, radicals)) if tensor.nonzero_count else None
-    if core is not None and reduce:
+    bases = {a: Array.units(field, non_pivots(radicals[a]), tensor.shape[a]) for a in modes}
+    core, changes = Tensor(core_of(storage, radicals)) if tensor.nonzero_count else None, {}
+    if core is not None and not (problem.restrictions or tensor.parameters):
+        if isinstance(array := storage_of(core), Array):
+            changes = sparse_bases(array, modes)
+        for mode, change in changes.items():
+            core = Tensor(contracted(storage_of(core), mode, change.T))
+    if core is not None and reduce and not changes:
         array, changes = reduce_modes(array_of(core), modes)
-        core, bases = Tensor(array), [changes[a] @ x for a, x in zip(modes, bases, strict=True)]
-    return core, bases, [radicals[mode].dense() for mode in modes]
+        core = Tensor(array)
+    bases |= {mode: change @ bases[mode] for mode, change in changes.items()}
+    return (
+        core,
+        [change_field(bases[mode], problem.field) for mode in modes],
+        [change_field(radicals[mode].dense(), problem.field) for mode in modes],
+    )
 
 
 def _derivations(tensor: Tensor, problem: Problem) -> list[SparseArray]:
     """Return a basis of the derivations, as a stack of matrices for each engaged mode."""
     space = solve_space(tensor, problem.chisel, problem.restrictions, problem.generator)
-    rows = space.rows.with_values(change_field(space.rows.values, problem.field))
-    stacks = to_sparse_stacks(rows, tensor.shape)
+    rows = _short_rows(space)
+    stacks = to_sparse_stacks(
+        rows.with_values(change_field(rows.values, problem.field)), tensor.shape
+    )
     return [stacks[mode] for mode in problem.chisel.engaged_modes]
+
+
+def _short_rows(space: Solutions) -> SparseArray:
+    """Return any basis: in characteristic 0, a pencil's reduced one is needlessly long."""
+    storage = storage_of(space.tensor)
+    if is_number_field(space.field) and not space.within and isinstance(storage, Array):
+        rows = polynomial_derivations(storage, reduced_rows(space.chisel))
+        if rows is not None and len(rows) == space.dimension:
+            return SparseArray.from_dense(rows)
+    return space.rows
 
 
 def _in_basis(stack: SparseArray, basis: Array) -> SparseArray:

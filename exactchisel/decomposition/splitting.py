@@ -6,19 +6,24 @@ Those that are scalar on every block form a split torus, whose joint eigenspaces
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from exactchisel.linear.echelon import complement, inverse
+from exactchisel.fields.functions import parameters_of
+from exactchisel.linear.echelon import complement, echelon, inverse, row_space, spread
 from exactchisel.linear.involutions import FixedField
+from exactchisel.linear.lattices import primitive
+from exactchisel.linear.multimodular import reductions
 from exactchisel.linear.spectral import primary_components
-from exactchisel.linear.storage.arrays import Array, concatenate
+from exactchisel.linear.storage.arrays import Array, block_diagonal, concatenate
 from exactchisel.linear.storage.field_maps import Homomorphism
 from exactchisel.linear.storage.integers import Integers
 from exactchisel.linear.storage.sparse import SparseArray
+from exactchisel.linear.substitution import component_labels
 from exactchisel.modules.spinning import nonscalar_part
 from exactchisel.patterns.zero_sums import label_vectors
 from exactchisel.support.resources import require_memory
@@ -66,13 +71,53 @@ class Splitting:
 
     def on_blocks(self, derivation: Array) -> dict[int, Array]:
         """Return the matrices of one element of the centralizer, where they are not scalar."""
-        matrices = {}
-        for number, (start, size) in enumerate(zip(offsets(self.sizes), self.sizes, strict=False)):
-            if size > 1:
-                matrix = derivation[start : start + size * size].reshape(size, size)
+        matrices, starts = {}, offsets(self.sizes)
+        is_met = np.logical_or.reduceat(derivation.support(), starts[:-1])
+        for number in np.flatnonzero(is_met).tolist():
+            if (size := len(self.blocks[number].basis)) > 1:
+                matrix = derivation[starts[number] : starts[number + 1]].reshape(size, size)
                 if not nonscalar_part(matrix[None]).is_zero():
                     matrices[number] = matrix
         return matrices
+
+    def summands(self, generator: np.random.Generator) -> list[Splitting]:
+        """Group the blocks so that the centralizer is a direct sum, to be split part by part."""
+        rows, field = self.centralizer, self.centralizer.field
+        if self.scalars.involution or parameters_of(field) or sum(n > 1 for n in self.sizes) < 2:
+            return [self]
+        labels = self._likely_groups(generator)
+        is_plain = np.bincount(labels, np.array(self.sizes) > 1) == 0
+        labels[is_plain[labels]] = -1
+        if len(groups := np.unique(labels)) == 1:
+            return [self]
+        parts, owners = [], np.repeat(labels, np.square(self.sizes))
+        for group in groups:
+            own = rows[:, np.flatnonzero(owners == group)]
+            own = own[own.support().any(axis=1)]
+            blocks = tuple(itertools.compress(self.blocks, labels == group))
+            parts.append(replace(self, blocks=blocks, centralizer=own[echelon(own.T).pivots]))
+        return parts if sum(len(part.centralizer) for part in parts) == len(rows) else [self]
+
+    def _likely_groups(self, generator: np.random.Generator) -> Integers:
+        """Label the blocks that a reduced basis links, judging by a few vectors modulo a prime."""
+        rows, images = self.centralizer, []
+        if not rows.field.order:
+            rows = next(reductions(rows.field)).maps[0](primitive(rows))
+        for size, action in zip(self.sizes, to_stacks(rows, self.sizes), strict=True):
+            count = len(rows) // size + 4
+            if count < size:
+                action = action @ Array.random(rows.field, generator, size, count)
+            images.append(action.flattening())
+        starts = np.cumsum([0, *(image.shape[1] for image in images[:-1])])
+        is_met = np.logical_or.reduceat(row_space(concatenate(images, 1)).support(), starts, axis=1)
+        return component_labels(*np.nonzero(is_met), len(self.blocks))
+
+    @staticmethod
+    def direct_sum(parts: Sequence[Splitting]) -> Splitting:
+        """Undo `summands`."""
+        blocks = tuple(block for part in parts for block in part.blocks)
+        rows = block_diagonal([part.centralizer for part in parts])
+        return replace(parts[0], blocks=blocks, centralizer=rows)
 
     def trace_form(self, rows: Array) -> Array:
         """Return the traces of the products of some derivations, over all the blocks."""
@@ -93,9 +138,11 @@ class Splitting:
             if len(parts) > 1:
                 change = concatenate([self.shorten(part) for part in parts])
                 blocks[number] = Block(block.mode, change @ block.basis)
-                actions[number] = conjugate(actions[number], change)
+                actions[number] = conjugate(actions[number], change).flattening()
         labels = np.repeat(np.arange(len(lengths)), lengths)
-        finer = _joint_eigenspaces(blocks, to_rows(actions), labels, self.scalars)
+        rows = to_rows(actions)
+        del actions  # they are as large as the centralizer
+        finer = _joint_eigenspaces(blocks, rows, labels, self.scalars)
         return finer if len(finer.blocks) > len(self.blocks) else None
 
     def extend(self, embedding: Homomorphism) -> Splitting:
@@ -150,4 +197,9 @@ def _supported_on(rows: Array | SparseArray, entries: Integers, scalars: FixedFi
             relations = scalars.sparse_relations(rows.take(others, axis=1))
             return (relations @ rows.take(entries, axis=1)).dense()
         rows = rows.dense()
-    return scalars.relations(rows[:, others]) @ rows[:, entries]
+    # There are far more equations than rows. Each round imposes a few, and so loses a row.
+    while (is_wrong := rows.support()[:, others]).any():
+        wrong = np.flatnonzero(is_wrong.any(axis=0))
+        sample = np.union1d(wrong[spread(len(wrong), 3 * len(rows) + 16)], is_wrong.argmax(axis=1))
+        rows = scalars.relations(rows[:, others[sample]]) @ rows
+    return rows[:, entries]

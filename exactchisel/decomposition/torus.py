@@ -7,8 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from exactchisel.decomposition.candidates import Strategy, seems_commutative, strategy_for
-from exactchisel.decomposition.maximality import Conclusion, analyze, immediate_proof
-from exactchisel.decomposition.proofs import Proof
+from exactchisel.decomposition.maximality import (
+    Conclusion,
+    analyze,
+    immediate_proof,
+    joint_conclusion,
+)
+from exactchisel.decomposition.proofs import OVER_EVERY_FIELD, Proof
 from exactchisel.decomposition.splitting import Splitting
 from exactchisel.fields.functions import parameters_of
 from exactchisel.linear.extensions import splitting_field
@@ -67,7 +72,7 @@ def _largest_torus(start: Splitting, generator: np.random.Generator) -> Torus:
     tori = []
     for _ in range(ATTEMPTS):
         splitting, conclusion = _split_fully(start, generator)
-        is_final = conclusion.proofs & {Proof.LINES, Proof.SCALAR, Proof.NILPOTENT}
+        is_final = conclusion.proofs & OVER_EVERY_FIELD
         tori.append(
             Torus(splitting, conclusion, () if is_final else _obstructions(splitting, generator))
         )
@@ -77,19 +82,26 @@ def _largest_torus(start: Splitting, generator: np.random.Generator) -> Torus:
     return max(tori, key=lambda torus: len(torus.splitting.blocks))
 
 
-def _split_fully(
-    splitting: Splitting, generator: np.random.Generator
-) -> tuple[Splitting, Conclusion]:
-    strategy = strategy_for(splitting.scalars.field)
-    for _ in progress(itertools.count(), "splitting"):  # each round adds a block
+def _split_fully(start: Splitting, generator: np.random.Generator) -> tuple[Splitting, Conclusion]:
+    strategy, pending, finished = strategy_for(start.scalars.field), [start], []
+    for _ in progress(
+        itertools.count(), "splitting"
+    ):  # a part returns with more blocks, or in parts
+        if not pending:
+            break
+        splitting = pending.pop()
         if proof := immediate_proof(splitting):
-            return splitting, Conclusion(frozenset({proof}))
-        splitting = strategy.tidied(splitting)
-        outcome = _step(splitting, strategy, generator)
-        if isinstance(outcome, Conclusion):
-            return splitting, outcome
-        splitting = outcome
-    raise AssertionError("there are no more blocks than dimensions")
+            finished.append((splitting, Conclusion(frozenset({proof}))))
+        elif len(parts := splitting.summands(generator)) > 1:
+            pending += parts
+        elif isinstance(
+            outcome := _step(tidy := strategy.tidied(splitting), strategy, generator), Conclusion
+        ):
+            finished.append((tidy, outcome))
+        else:
+            pending.append(outcome)
+    whole = Splitting.direct_sum([part for part, _ in finished])
+    return whole, joint_conclusion([conclusion for _, conclusion in finished])
 
 
 def _step(
@@ -145,9 +157,10 @@ def _has_semisimple_part(splitting: Splitting, derivation: Array) -> bool:
     """Tell whether the semisimple part is a derivation too; in a user's Ω it need not be."""
     if parameters_of(derivation.field) and derivation.field.characteristic:
         return False  # over an imperfect field a matrix need not have one
-    part = to_rows(
-        [semisimple_part(x[0])[None] for x in to_stacks(derivation[None], splitting.sizes)]
-    )
+    stacks = to_stacks(derivation[None], splitting.sizes)
+    for number, matrix in splitting.on_blocks(derivation).items():
+        stacks[number] = semisimple_part(matrix)[None]
+    part = to_rows(stacks)
     if part[0] == derivation:
         return True
     return len(splitting.scalars.relations(concatenate([splitting.centralizer, part]))) > 0

@@ -19,7 +19,7 @@ from exactchisel.linear.involutions import FixedField
 from exactchisel.linear.sparse_echelon import pivots, residues
 from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.sparse import SparseArray
-from exactchisel.restrictions.imposing import fixed_field
+from exactchisel.restrictions.imposing import fixed_field, restrict, violations
 from exactchisel.restrictions.kinds import Restriction
 from exactchisel.tensors.operators import as_operators, as_row, identities
 from exactchisel.tensors.tensor import Tensor
@@ -93,10 +93,12 @@ class Solutions:
 
 
 class CountedSolutions(Solutions):
-    """Der(C,Γ) with no restrictions. Its basis may be huge, and is written out only on demand."""
+    """Solutions whose basis may be huge, and is written out only on demand. None is Hermitian."""
 
-    def __init__(self, tensor: Tensor, chisel: Chisel, space: Counted) -> None:
-        self.tensor, self.chisel, self.within, self._space = tensor, chisel, (), space
+    def __init__(
+        self, tensor: Tensor, chisel: Chisel, within: tuple[Restriction, ...], space: Counted
+    ) -> None:
+        self.tensor, self.chisel, self.within, self._space = tensor, chisel, within, space
 
     @property
     def field(self) -> Field:
@@ -117,10 +119,13 @@ class CountedSolutions(Solutions):
         )
         equations = reduced_rows(self.chisel)[: None if self.tensor.nonzero_count else 0]
         weights = SparseArray.from_dense(kernel(equations @ engaged.T) @ engaged)
-        return weights @ identities(self.field, self.tensor.shape)
+        return restrict(
+            weights @ identities(self.field, self.tensor.shape), self.tensor.shape, self.within
+        )
 
     def __contains__(self, operators: object) -> bool:
         if "rows" in vars(self):
             return super().__contains__(operators)
         matrices = as_operators(operators, self.tensor.shape, self.field, "operators")
-        return satisfies(self.tensor, self.chisel, matrices)
+        is_allowed = violations(as_row(matrices), self.tensor.shape, self.within).is_zero()
+        return is_allowed and satisfies(self.tensor, self.chisel, matrices)

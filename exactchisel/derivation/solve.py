@@ -1,5 +1,7 @@
 """Der(C,Γ) for any tensor: set the radicals and unengaged modes aside, and call a solver."""
 
+import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -16,8 +18,10 @@ from exactchisel.linear.storage.conversion import array_of
 from exactchisel.linear.storage.integers import label_rows
 from exactchisel.linear.storage.sparse import SparseArray, concatenate_sparse
 from exactchisel.restrictions.imposing import fixed_field, restrict, warn_of_surprises
-from exactchisel.restrictions.kinds import Restriction
-from exactchisel.tensors.operators import place_on_modes, unit_operators
+from exactchisel.restrictions.kinds import Restriction, Tied
+from exactchisel.support.resources import require_memory
+from exactchisel.tensors.normal_forms import SMALL_SIDE, is_reflexive, orthogonal_basis
+from exactchisel.tensors.operators import in_old_bases, place_on_modes, unit_operators
 from exactchisel.tensors.tensor import Tensor, storage_of
 
 
@@ -66,9 +70,11 @@ def solve_space(
         rows = solve_restricted(storage_of(tensor), reduced_rows(chisel), restrictions)
         if rows is not None:
             return Solutions(tensor, chisel, restrictions, rows)
+        if (space := _form_derivations(tensor, chisel, restrictions, generator)) is not None:
+            return CountedSolutions(tensor, chisel, restrictions, space)
     space = solve_derivations(tensor, chisel, generator)
     if not (is_free or restrictions):
-        return CountedSolutions(tensor, chisel, space)
+        return CountedSolutions(tensor, chisel, (), space)
     basis = space.rows
     if is_free:
         modes = [mode for mode in range(tensor.valence) if mode not in chisel.engaged_modes]
@@ -77,3 +83,37 @@ def solve_space(
         basis = concatenate_sparse([basis, place_on_modes(units, modes, tensor.shape)])
         basis = sorted_by_pivot(basis)
     return Solutions(tensor, chisel, restrictions, restrict(basis, tensor.shape, restrictions))
+
+
+def is_tied_form(tensor: Tensor, chisel: Chisel, restrictions: Sequence[Restriction]) -> bool:
+    """Tell whether a symmetric or skew form of numbers has the same operator on both its modes."""
+    return (
+        tensor.valence == len(chisel.engaged_modes) == 2
+        and [type(item) for item in restrictions] == [Tied]
+        and not (tensor.parameters or chisel.parameters or tensor.nonzero_count == 0)
+        and is_reflexive(array_of(tensor))
+    )
+
+
+def _form_derivations(
+    tensor: Tensor, chisel: Chisel, tie: tuple[Restriction, ...], generator: np.random.Generator
+) -> Counted | None:
+    """Count the derivations of a large dense form in a basis that makes it sparse."""
+    form = storage_of(tensor)
+    if (
+        isinstance(form, SparseArray)
+        or len(form) <= SMALL_SIDE
+        or not is_tied_form(tensor, chisel, tie)
+    ):
+        return None
+    basis = orthogonal_basis(form, generator)
+    rows = solve_restricted(
+        SparseArray.from_dense(basis @ form @ basis.T), reduced_rows(chisel), tie
+    )
+    return None if rows is None else Counted(len(rows), partial(_in_old_basis, rows, basis))
+
+
+def _in_old_basis(rows: SparseArray, basis: Array) -> SparseArray:
+    entries = math.prod(rows.shape) * basis.field.degree
+    require_memory(60 * entries, f"writing out {len(rows)} derivations")
+    return SparseArray.from_dense(in_old_bases(rows.dense(), basis.shape, {0: basis, 1: basis}))

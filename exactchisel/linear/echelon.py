@@ -98,7 +98,8 @@ def echelon(matrix: Array) -> Echelon:
             bits = sum(lengths) // len(lengths) + 8
         if min(height, width) ** 2 * field.degree**3 * bits > DIRECT_LIMIT:
             return _echelon_modulo_primes(matrix)
-        if width > 4 * height and height * bits > 2000 and (wide := _echelon_by_inverse(matrix)):
+        is_costly = height * bits > 2000 or matrix.size > 20_000
+        if width > 4 * height and is_costly and (wide := _echelon_by_inverse(matrix)):
             return wide
     corner = max(2, 20 // field.degree)
     if not field.characteristic or matrix.size <= 3 * corner**2:

@@ -73,7 +73,7 @@ class FixedField:
 
     def coordinates(self, vectors: Array) -> Array:
         """Write rows in coordinates over the fixed field."""
-        return concatenate(self._parts(vectors), axis=1)
+        return vectors if self.involution is None else concatenate(self._parts(vectors), axis=1)
 
     def separate(self, vectors: SparseArray) -> SparseArray:
         """Return `coordinates` for sparse rows."""

@@ -3,6 +3,8 @@
 Operators act on column vectors; a subspace is a matrix whose rows are a basis.
 """
 
+import functools
+import operator
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -71,11 +73,20 @@ def primary_components(matrix: Array) -> list[tuple[Polynomial, Array]]:
     dimensions = [factor.degree * exponent for factor, exponent in factors]
     spans: list[Array | None] = [None] * len(factors)
     is_slow_to_eliminate = is_number_field(field) and field.degree > 1
-    if len(factors) > 6 or (is_slow_to_eliminate and max(dimensions) == 1):
+    is_repeated = 2 * sum(factor.degree for factor, _ in factors) <= size
+    if len(factors) > 6 or is_repeated or (is_slow_to_eliminate and max(dimensions) == 1):
         spare = 0 if not field.order else 1 if field.order > 50 else 4
-        count = min(sorted(dimensions)[-3:][0] + spare, size)
+        count = min((max(dimensions) if is_repeated else sorted(dimensions)[-3:][0]) + spare, size)
         vectors = Array.random(field, np.random.default_rng(0), count, size, bound=99)
-        images = _cofactors(polynomial) @ krylov(matrix, vectors, size)
+        # If the matrix is semisimple, a polynomial without repeated factors will do.
+        squarefree = functools.reduce(operator.mul, (factor for factor, _ in factors))
+        sequence = krylov(matrix, vectors, squarefree.degree + 1)
+        if (squarefree.coefficients @ sequence).is_zero():
+            images = _cofactors(squarefree) @ sequence[:-1]
+        elif len(factors) > 6:
+            images = _cofactors(polynomial) @ krylov(matrix, vectors, size)
+        else:
+            images = Array.zeros(field, len(factors), 0, size)
         spans = [echelon(x[: n + 4 * spare]).rows for x, n in zip(images, dimensions, strict=True)]
     return [
         (f, span if span is not None and len(span) == n else _generalized_kernel(f(matrix), n))

@@ -118,10 +118,13 @@ def _busiest(rows: Integers, columns: Integers, width: int, count: int) -> Integ
 
 
 def component_labels(rows: Integers, columns: Integers, width: int) -> Integers:
-    """Number the sets of columns that no row leaves, given the terms row by row."""
-    from scipy.sparse import coo_array, csgraph
-
-    linked = rows[1:] == rows[:-1]
-    edges = (np.ones(linked.sum(), dtype=bool), (columns[:-1][linked], columns[1:][linked]))
-    graph = coo_array(edges, shape=(width, width))
-    return np.asarray(csgraph.connected_components(graph, directed=False)[1])
+    """Label each column by the first of its component, given the terms row by row."""
+    linked, labels = rows[1:] == rows[:-1], np.arange(width)
+    left, right = columns[:-1][linked], columns[1:][linked]
+    while len(left):  # each round joins some components, and usually most
+        np.minimum.at(labels, np.maximum(left, right), np.minimum(left, right))
+        while ((jumped := labels[labels]) != labels).any():  # paths to the first column halve
+            labels = jumped
+        is_open = (left := labels[left]) != (right := labels[right])
+        left, right = left[is_open], right[is_open]
+    return labels

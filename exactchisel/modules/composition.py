@@ -47,7 +47,14 @@ class Factor:
 
     def is_commutative(self) -> bool:
         """Tell whether the matrices commute, so that an irreducible action is through a field."""
-        return all(self.action @ x == self.action.contract(1, x.T) for x in self.action)
+        action = self.action
+        element = Array.random(action.field, np.random.default_rng(0), len(action)) @ action
+        if action @ element != action.contract(1, element.T):
+            return False
+        # What commutes with a matrix that has distinct eigenvalues is a polynomial in it.
+        return all(e == 1 for _, e in characteristic_polynomial(element).factor()) or all(
+            action @ x == action.contract(1, x.T) for x in action
+        )
 
 
 def composition_series(action: Array, generator: np.random.Generator) -> Iterator[Factor]:

@@ -23,6 +23,7 @@ import exactchisel as ec
 from exactchisel import gallery
 
 P = ec.GF(peers.PRIME)
+RANK = "U", peers.flint_rank, 2000
 FACES = [(12, 18), (16, 20), (22, 22)]
 SUMMANDS = [(8, 12, 14), (10, 10, 16), (10, 14, 12), (10, 12, 14), (12, 12, 14)]
 
@@ -54,9 +55,44 @@ def surface(size, field=P, valence=3):
     return timed(lambda: ec.derivations(tensor).dimension, valence)
 
 
-def generic(shape, dimension):
-    tensor = gallery.random_tensor(shape, P)
-    return timed(lambda: ec.derivations(tensor).dimension, dimension)
+def slab(*shape):
+    """The surface i + j + k = constant, in a box whose sides need not be equal."""
+    is_used = sum(np.indices(shape, sparse=True)) == (sum(shape) - 3) // 2
+    entries = np.random.default_rng(0).integers(1, peers.PRIME, shape) * is_used
+    tensor = gallery.scramble(ec.Tensor(entries, P))
+    return timed(lambda: ec.derivations(tensor).dimension, 3)
+
+
+def dense(field, *shape):
+    return gallery.random_tensor(shape, field)
+
+
+def form(sign, *shape):
+    array = np.random.default_rng(0).integers(peers.PRIME, size=shape)
+    return ec.Tensor(array + sign * array.swapaxes(0, 1), P)
+
+
+def scattered(size, count):
+    generator = np.random.default_rng(0)
+    indices = map(tuple, generator.integers(size, size=(count, 3)).tolist())
+    values = generator.integers(1, peers.PRIME, count).tolist()
+    return ec.Tensor.from_entries((size,) * 3, dict(zip(indices, values, strict=True)), P)
+
+
+def symmetric_group(degree):
+    from sympy.combinatorics import SymmetricGroup
+
+    return ec.algebras.group_algebra(SymmetricGroup(degree))
+
+
+def dimension(build, expected, *options):
+    tensor = build[0](*build[1:])
+    return timed(lambda: ec.derivations(tensor, *options).dimension, expected)
+
+
+def blocks(build, expected, *options):
+    tensor = build[0](*build[1:])
+    return timed(lambda: len(ec.decompose(tensor, *options).block_sizes[0]) in expected, True)
 
 
 def decompose_surface(size):
@@ -118,7 +154,7 @@ def rows(sphere_path):
         1 / 300,
         None,
     )
-    yield "Der, surface, d=200", (surface, 200), basis, 15, 2
+    yield "Der, surface, d=200", (surface, 200), basis, 4, 1.5
     yield "decompose, surface, d=200", (decompose_surface, 200), basis, 60, 2
     for field, limit in [(ec.GF(2), 10), (ec.GF(3), 10), (ec.GF(2**61 - 1), 20), (ec.GF(256), 100)]:
         title = f"Der, surface, d=81, {field}".replace(str(2**61 - 1), "2⁶¹−1")
@@ -135,10 +171,6 @@ def rows(sphere_path):
         )
     yield "Der, valence 4, d=30", (surface, 30, P, 4), flint24, 1, None
     yield "Der, valence 10, d=2", (surface, 2, P, 10), flint24, 1, None
-    rank = "FLINT rank", peers.flint_rank, 2000
-    yield "Der, random, 20 qubits", (generic, (2,) * 20, 19), rank, 2, 1.5
-    yield "Der, random, 20×20×398", (generic, (20, 20, 398), 21), rank, 3, 1.5
-    yield "Der, random, 150×151×2", (generic, (150, 151, 2), 5), rank, 3, 1.5
     yield (
         "Leibniz derivations, F₄, ℚ",
         (lie_algebra, "F4", ec.algebra_derivations, 52),
@@ -146,7 +178,6 @@ def rows(sphere_path):
         1 / 30,
         None,
     )
-    yield "Der, E₈, ℚ", (lie_algebra, "E8", ec.derivations, 250), gap, 2, 2
     if sphere_path:
         yield "Der, OpenDleto sphere, ℚ", (sphere, sphere_path), gap, 1, 2
     octonions = semisimple_type, gallery.octonions, ec.derivations, True, "D4"
@@ -161,6 +192,46 @@ def rows(sphere_path):
         None,
     )
     yield "approximate, surface, d=81", (approximate, 81), flint24, 4, 1
+
+
+def shape_rows():
+    """Yield rows as `rows` does, for jobs other than the paper's own."""
+    cyclic, group = gallery.cyclic_algebra, (symmetric_group, 5)
+    for title, job, limit in [
+        (
+            "decompose, x²⁵⁵ − 1, GF(2), centroid",
+            (blocks, (cyclic, 255, ec.GF(2)), (35,), "centroid"),
+            10,
+        ),
+        ("Der, x²⁰⁰ − 1, ℚ, [1, 1, −1]", (dimension, (cyclic, 200), 400, (1, 1, -1)), 3),
+        ("decompose, ℚ[S₅], centroid", (blocks, group, (7,), "centroid"), 3),
+        ("decompose, ℚ[S₅]", (blocks, group, (120,)), 20),
+        ("decompose, 200×200", (blocks, (dense, P, 200, 200), (200,)), 1),
+        (
+            "decompose, symmetric 200×200, tied",
+            (blocks, (form, 1, 200, 200), (199, 200), "universal", "tied"),
+            5,
+        ),
+        ("Der, 40×40, ℚ", (dimension, (dense, ec.QQ, 40, 40), 1600), 1),
+        ("Der, 150×151×2", (dimension, (dense, P, 150, 151, 2), 5), 3),
+        ("Der, skew 101×101×2", (dimension, (form, -1, 101, 101, 2), 106), 3),
+        ("decompose, 30×30×2, ℚ", (blocks, (dense, ec.QQ, 30, 30, 2), (1,)), 3),
+        ("Der, 200×201×3", (dimension, (dense, P, 200, 201, 3), 2), 3),
+        ("Der, 20×20×398", (dimension, (dense, P, 20, 20, 398), 21), 3),
+        ("Der, 20×20×400", (dimension, (dense, P, 20, 20, 400), 800), 3),
+        ("Der, 20 qubits", (dimension, (dense, P, *[2] * 20), 19), 2),
+        ("Der, 1000³ with 10,000 entries", (dimension, (scattered, 1000, 10_000), 2), 5),
+    ]:
+        yield title, job, RANK, limit, 1.5
+    yield "Der, E₈, ℚ", (lie_algebra, "E8", ec.derivations, 250), RANK, 3, 0.7
+    yield "Der, surface, 199×200×201", (slab, 199, 200, 201), ("d=200", surface, 200), 1.5, 1.5
+    yield (
+        "Der, surface, d=500",
+        (surface, 500),
+        ("change of basis", peers.change_of_basis, 500),
+        4,
+        5,
+    )
 
 
 def ratio(value):
@@ -216,7 +287,7 @@ def main():
     parser.add_argument("--sphere", help="OpenDleto's labs/geometry/sphere-51x51x51-source.txt")
     options = parser.parse_args()
     print("| Job | Seconds | Peak GB | Yardstick, seconds | Ratio | Target |\n" + "|---" * 6 + "|")
-    for row in rows(options.sphere):
+    for row in itertools.chain(rows(options.sphere), shape_rows()):
         if not options.words or any(word in row[0] for word in options.words):
             print_row(*row)
     if not options.sphere:

@@ -7,8 +7,7 @@ The tensors are dense and random over GF(32003), with up to 10⁶ entries. Half 
 import sys
 
 import numpy as np
-import peers
-from run import P, measure, timed
+from run import RANK, P, measure, timed
 
 import exactchisel as ec
 
@@ -34,7 +33,7 @@ def solve(shape):
 
 
 def main(count=300, seed=0):
-    unit = measure(peers.flint_rank, 2000)[0]
+    unit = measure(*RANK[1:])[0]
     results = [(*measure(solve, shape), shape) for shape in shapes(count, seed)]
     misses = sum(seconds > 5 * unit or peak > 2 for seconds, peak, _ in results)
     median = np.median([seconds for seconds, _, _ in results]) / unit

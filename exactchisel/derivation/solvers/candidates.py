@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import itertools
+import operator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -15,16 +17,22 @@ from exactchisel.linear.storage.arrays import Array
 
 def candidates(tensor: Array, generator: np.random.Generator) -> list[Array]:
     """Return stacks of operators whose span contains every derivation."""
-    budget = count_unknowns(tensor.shape, *sketch_widths(tensor.shape)) ** 3
-    return by_slices(tensor, generator, budget) or sketch(tensor, generator)
+    return by_slices(tensor, generator, _sketch_cost(tensor.shape)) or sketch(tensor, generator)
+
+
+def dense_cost(shape: Sequence[int]) -> float:
+    """Estimate the operations that `candidates` takes, for a general tensor."""
+    return min([_sketch_cost(shape), *(plan[0] for plan in _plans(shape))])
+
+
+def _sketch_cost(shape: Sequence[int]) -> float:
+    return float(count_unknowns(shape, *sketch_widths(shape))) ** 3
 
 
 def by_slices(tensor: Array, generator: np.random.Generator, budget: float) -> list[Array] | None:
     """Solve on a few slices, for the best pair of modes, unless that would pass the budget."""
     modes = range(tensor.ndim - 1)
-    largest = sorted(sorted(modes, key=lambda mode: -tensor.shape[mode])[:3])
-    plans = sorted(_plan(tensor, pair) for pair in itertools.combinations(largest, 2))
-    for cost, pair, widths in plans:
+    for cost, pair, widths in sorted(_plans(tensor.shape)):
         if cost > budget:
             break
         others = [mode for mode in modes if mode not in pair]
@@ -45,12 +53,14 @@ def by_slices(tensor: Array, generator: np.random.Generator, budget: float) -> l
     return None
 
 
-def _plan(tensor: Array, pair: tuple[int, int]) -> tuple[float, tuple[int, int], list[int]]:
-    """Return the estimated cost for a pair of modes, the pair, and the widths of the frames."""
-    sides = [tensor.shape[mode] for mode in pair]
-    others = [size for axis, size in enumerate(tensor.shape) if axis not in pair]
-    widths = widths_for(others, slices_needed(*sides))
-    parameters = sum(size * width for size, width in zip(others[:-1], widths, strict=False))
-    for mode, width in zip(pair, widths_for(sides, max(others[:-1], default=0) + 8), strict=True):
-        widths.insert(mode, width)
-    return sylvester_cost(*sides, parameters), pair, widths
+def _plans(shape: Sequence[int]) -> Iterator[tuple[float, tuple[int, int], list[int]]]:
+    """Yield for pairs of large modes an estimated cost, the pair, and the widths of the frames."""
+    largest = sorted(range(len(shape) - 1), key=lambda mode: -shape[mode])[:3]
+    for pair in itertools.combinations(sorted(largest), 2):
+        height, width = sides = [shape[mode] for mode in pair]
+        others = [size for axis, size in enumerate(shape) if axis not in pair]
+        widths = widths_for(others, slices_needed(height, width))
+        parameters = sum(map(operator.mul, others[:-1], widths))
+        for mode, count in zip(pair, widths_for(sides, max([0, *others[:-1]]) + 8), strict=True):
+            widths.insert(mode, count)
+        yield sylvester_cost(height, width, parameters), pair, widths

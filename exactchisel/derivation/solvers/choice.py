@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from exactchisel.derivation.solvers.candidates import dense_cost
 from exactchisel.derivation.solvers.dense import solve_dense
 from exactchisel.derivation.solvers.normalizing import (
     Counted,
@@ -14,7 +15,6 @@ from exactchisel.derivation.solvers.normalizing import (
     without_radicals,
 )
 from exactchisel.derivation.solvers.pencils import is_pencil_shape, pencil_dimension
-from exactchisel.derivation.solvers.sketch import count_unknowns, sketch_widths
 from exactchisel.derivation.solvers.sparse import (
     count_terms,
     solve_sparse,
@@ -107,7 +107,7 @@ def solve_restricted(
 
 
 def _largest_component(tensor: SparseArray) -> float:
-    """A grading keeps the components small. Without one, a sketch is the smaller system."""
+    """A grading keeps the components small. Without one, the dense methods are quicker."""
     if DENSE_BYTES * math.prod(tensor.shape) * tensor.field.degree > memory_limit():
         return math.inf
-    return max(SMALL_COMPONENT, count_unknowns(tensor.shape, *sketch_widths(tensor.shape)))
+    return max(SMALL_COMPONENT, dense_cost(tensor.shape) ** (1 / 3))

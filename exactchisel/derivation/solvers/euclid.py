@@ -78,7 +78,8 @@ def sylvester_cost(height: int, width: int, parameters: int) -> float:
 
 def _costs(height: int, width: int, parameters: int) -> tuple[float, float]:
     reducing = OVERHEAD + 15 * (parameters + 8) * height**2 * width
-    is_informative = parameters < (height - width) * width
+    # The smaller equations must have more to say than t has entries, and be the smaller system.
+    is_informative = height > width > parameters / 2
     return spin_cost(
         width, 1 + height - width, parameters
     ), reducing if is_informative else math.inf

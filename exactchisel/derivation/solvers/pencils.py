@@ -1,4 +1,4 @@
-"""The dimension of Der for a pencil xB − A, from Kronecker's invariants.
+"""Pencils xB − A: the dimension of Der from Kronecker's invariants, and short derivations.
 
 For the dimension of the endomorphisms see Demmel and Edelman, *The dimension of matrices (matrix
 pencils) with given Jordan (Kronecker) canonical forms*, Linear Algebra and its Applications 230.
@@ -13,9 +13,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactchisel.linear.echelon import echelon, inverse, kernel, row_space
+from exactchisel.linear.echelon import echelon, inverse, kernel, row_space, solve
+from exactchisel.linear.lattices import primitive
 from exactchisel.linear.spectral import characteristic_polynomial
-from exactchisel.linear.storage.arrays import Array, concatenate
+from exactchisel.linear.storage.arrays import Array, concatenate, stack
+from exactchisel.tensors.operators import identities, to_rows
 
 
 class _Eigenvalue(NamedTuple):
@@ -95,3 +97,38 @@ def _finite_eigenvalues(matrix: Array) -> Iterator[_Eigenvalue]:
                 counts.append((len(image) - len(smaller)) // factor.degree)
                 image = smaller
         yield _Eigenvalue(factor.degree, [sum(n > i for n in counts) for i in range(counts[0])])
+
+
+def polynomial_derivations(tensor: Array, chisel: Array) -> Array | None:
+    """Return independent derivations of a square pencil whose eigenvalues are distinct.
+
+    They are the scalars and the polynomials in B⁻¹A, and for most pencils that is all. The entries
+    of the coefficients of (x − B⁻¹A)'s adjugate are minors; in the reduced basis of the same space
+    they are n times as long.
+    """
+    field, sizes = tensor.field, tensor.shape
+    *_, first, second = np.argsort(sizes, kind="stable").tolist()
+    size, engaged = sizes[first], chisel.support().any(axis=0)
+    if len(chisel) != 1 or tensor.size != 2 * size**2 or not sizes[second] == size > 2:
+        return None
+    a, b = tensor.moveaxis(second, -1).moveaxis(first - (first > second), -2).reshape(2, size, size)
+    members = (solve(b + a * shift, Array.identity(field, size)) for shift in range(3))
+    if (
+        not engaged[[first, second]].all()
+        or (undo := next((x for x in members if x is not None), None)) is None
+    ):
+        return None
+    polynomial = characteristic_polynomial(undo @ a)
+    if any(exponent > 1 for _, exponent in polynomial.factor()):
+        return None
+    stacks = [Array.zeros(field, size - 1, n, n) for n in sizes]
+    for mode, matrix in (first, (a @ undo).T), (second, undo @ a):
+        terms = [units := Array.identity(field, size)]
+        for coefficient in polynomial.coefficients[-2:0:-1]:
+            terms.append(terms[-1] @ matrix + units * coefficient)
+        stacks[mode] = stack(terms[1:]) * (
+            chisel[0, second] if mode == first else -chisel[0, first]
+        )
+    chosen = Array.units(field, np.flatnonzero(engaged), len(sizes))
+    scalars = kernel(chisel @ chosen.T) @ chosen @ identities(field, sizes).dense()
+    return primitive(concatenate([scalars, to_rows(stacks)]))

@@ -170,7 +170,9 @@ class _Spinner:
         """Write out X and Y, in the old bases."""
         size, parameters = self.size, solutions[:, self.free_count :]
         free = self._split(solutions[:, : self.free_count].T)
-        first, second = (self.pool @ (self.weights[k] @ parameters.T) for k in (0, 1))
+        first, second = (self.pool @ (self.weights[:2] @ parameters.T).moveaxis(0, 1)).moveaxis(
+            2, 0
+        )
         step = self.slices[1, :size, :size]
         forcing = second[:size, :size] - first[:size, :size].contract(1, step.T)
         corner = stack(list(self._columns(free, forcing)))

@@ -433,6 +433,17 @@ def diagonal_matrix(entries: Array) -> Array:
     return zeros.updated((indices, indices), entries)
 
 
+def block_diagonal(matrices: Sequence[Array]) -> Array:
+    """Join matrices, or stacks of them, along the diagonal."""
+    field, (blocks, denominator) = matrices[0].field, _common_denominator(matrices)
+    ends = np.cumsum([(0, 0), *(x.shape[-2:] for x in matrices)], axis=0)
+    zeros = Array.zeros(field, *matrices[0].shape[:-2], *ends[-1].tolist()).numerators
+    result = zeros.astype(np.result_type(*{block.dtype for block in blocks}), copy=False)
+    for block, start, stop in zip(blocks, ends, ends[1:], strict=False):
+        result[(..., *map(slice, start, stop), slice(None))] = block
+    return Array(field, result, denominator)
+
+
 @lru_cache(maxsize=64)
 def multiplication_table(field: Field) -> Array:
     """Return the coordinates of aⁱ·aʲ over the prime field, for the generator a."""
