@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
@@ -150,7 +151,8 @@ def _obstructions(splitting: Splitting, generator: np.random.Generator) -> tuple
 
     best = sorted((min(choices, key=preference) for choices in found if choices), key=preference)
     distinct = {obstruction.polynomial: obstruction for obstruction in best}
-    return tuple(x for x in distinct.values() if _has_semisimple_part(splitting, x.derivation))
+    is_usable = cache(partial(_has_semisimple_part, splitting))  # one derivation serves many blocks
+    return tuple(x for x in distinct.values() if is_usable(x.derivation))
 
 
 def _has_semisimple_part(splitting: Splitting, derivation: Array) -> bool:

@@ -104,13 +104,21 @@ def echelon(matrix: Array) -> Echelon:
     corner = max(2, 20 // field.degree)
     if not field.characteristic or matrix.size <= 3 * corner**2:
         return _echelon_by_flint(matrix)
-    if height > corner:
-        return echelon(matrix[: height // 2]).extended(matrix[height // 2 :])
+    if (height <= corner or width > 8 * height) and (form := _echelon_by_corner(matrix, corner)):
+        return form
+    return echelon(matrix[: height // 2]).extended(matrix[height // 2 :])
+
+
+def _echelon_by_corner(matrix: Array, corner: int) -> Echelon | None:
+    """Reduce the first columns, and let one product do the rest; unless they hold few pivots."""
+    height, width = matrix.shape
     columns = np.flatnonzero(matrix.support().any(axis=0))[: height + 2]
-    small = _echelon_by_flint(concatenate([matrix[:, columns], Array.identity(field, height)], 1))
-    reduced = small.rows[:, len(columns) :] @ matrix
+    joined = concatenate([matrix[:, columns], Array.identity(matrix.field, height)], axis=1)
+    small = _echelon_by_flint(joined) if height <= corner else echelon(joined)
     pivots = columns[small.pivots[small.pivots < len(columns)]]
-    free = complement(pivots, width)
+    if height > corner and 2 * len(pivots) < height:
+        return None
+    reduced, free = small.rows[:, len(columns) :] @ matrix, complement(pivots, width)
     form = Echelon(pivots, free, reduced[: len(pivots), free])
     return form.extended(reduced[len(pivots) :]) if len(pivots) < height else form
 

@@ -348,3 +348,26 @@ def test_another_process_gives_the_same_result():
         for seed in "12"
     }
     assert len(outputs) == 1
+
+
+@pytest.mark.parametrize("field", [ec.GF(2), ec.GF(32003), ec.QQ], ids=str)
+@pytest.mark.parametrize(
+    ("shape", "dimension"), [((20, 23), 20 * 20 + 3 * 23), ((18, 3, 6), 45), ((34, 36, 2), None)]
+)
+def test_shapes_with_a_normal_form_split_into_lines(shape, dimension, field):
+    result = ec.decompose(tensor := gallery.random_tensor(shape, field, seed=3))
+    assert result.is_proved_finest
+    assert result.derivation_dimension == ec.derivations(tensor).dimension
+    if field != ec.GF(2):  # where a random tensor need not be a general one
+        assert result.proof == "lines"
+        assert result.derivation_dimension == (dimension or 2 * 2 + 4)
+
+
+@pytest.mark.parametrize(("last", "largest"), [(-1, 1), (1, 2)])
+def test_a_large_form_over_a_finite_field_has_its_witt_index(last, largest):
+    field = ec.GF(32003)  # where −1 is not a square
+    change = gallery.scramble(ec.Tensor(np.eye(20, dtype=int), field)).tolist()
+    form = ec.Tensor(np.diag([1, -1] * 9 + [1, last]), field).transform([change, change])
+    result = ec.decompose(form, within="tied")
+    assert (max(result.block_sizes[0]), len(result.block_sizes[0])) == (largest, 21 - largest)
+    assert (result.is_proved_finest, result.derivation_dimension) == (True, 190)
