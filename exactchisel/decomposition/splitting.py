@@ -17,7 +17,7 @@ from exactchisel.fields.functions import parameters_of
 from exactchisel.linear.echelon import complement, echelon, inverse, row_space, spread
 from exactchisel.linear.involutions import FixedField
 from exactchisel.linear.lattices import primitive
-from exactchisel.linear.multimodular import reductions
+from exactchisel.linear.multimodular import at_a_prime
 from exactchisel.linear.spectral import primary_components
 from exactchisel.linear.storage.arrays import Array, block_diagonal, concatenate
 from exactchisel.linear.storage.field_maps import Homomorphism
@@ -102,7 +102,7 @@ class Splitting:
         """Label the blocks that a reduced basis links, judging by a few vectors modulo a prime."""
         rows, images = self.centralizer, []
         if not rows.field.order:
-            rows = next(reductions(rows.field)).maps[0](primitive(rows))
+            rows = at_a_prime(primitive(rows))
         for size, action in zip(self.sizes, to_stacks(rows, self.sizes), strict=True):
             count = len(rows) // size + 4
             if count < size:

@@ -15,6 +15,7 @@ import flint
 import numpy as np
 
 from exactchisel.fields import latex
+from exactchisel.fields.inverses import lifted_inverse
 from exactchisel.fields.text import (
     format_polynomial,
     format_rational,
@@ -243,7 +244,11 @@ class FieldElement(Typeset):
         if not any(self.coefficients[1:]):
             return FieldElement(self.field, [1 / Fraction(self.coefficients[0])])
         modulus = to_flint_polynomial(self.field.modulus, self.field.characteristic)
-        return FieldElement(self.field, from_flint_polynomial(self._polynomial().xgcd(modulus)[1]))
+        if not self.field.characteristic and self.field.degree > 24 and modulus.denom() == 1:
+            inverse = lifted_inverse(self._polynomial(), modulus)
+        else:
+            inverse = self._polynomial().xgcd(modulus)[1]
+        return FieldElement(self.field, from_flint_polynomial(inverse))
 
     def __bool__(self) -> bool:
         return any(self.coefficients)

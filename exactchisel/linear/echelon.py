@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
-from exactchisel.fields.functions import FunctionField
+from exactchisel.fields.functions import FunctionField, is_number_field
 from exactchisel.linear.fraction_free import reduce_functions
 from exactchisel.linear.storage import integers
 from exactchisel.linear.storage.arrays import Array, concatenate
 from exactchisel.linear.storage.integers import Integers
-from exactchisel.linear.storage.polynomial_products import LEAST_DEGREE
+from exactchisel.linear.storage.polynomial_products import LEAST_DEGREE, prefers_polynomials
 
 DIRECT_LIMIT = 3 * 10**6  # on rank² × degree³ × bits, for one call to FLINT in characteristic 0
 SMALL_RANK = 32
@@ -91,6 +91,8 @@ def echelon(matrix: Array) -> Echelon:
     if isinstance(field, FunctionField):
         pivots, rows = reduce_functions(matrix)
         return Echelon(pivots, free := complement(pivots, width), rows[:, free])
+    if prefers_polynomials(field, matrix.numerators) and height * width <= 10**4:
+        return _echelon_by_division(matrix)
     if not field.characteristic:
         bits = integers.height(matrix.numerators).bit_length() + 8
         if bits > 1000 and min(height, width) <= SMALL_RANK:  # a few long entries cost FLINT little
@@ -140,14 +142,22 @@ def _echelon_by_flint(matrix: Array) -> Echelon:
     return Echelon(pivots, free, Array(field, entries[:, free], abs(denominator)))
 
 
+def _echelon_by_division(matrix: Array) -> Echelon:
+    """Eliminate in the field itself, whose degree makes matrices over ℚ far too large."""
+    form = echelon(matrix[:1])
+    for row in matrix[1:]:
+        form = form.extended(row[None])
+    return form
+
+
 def _echelon_by_inverse(matrix: Array) -> Echelon | None:
     """Divide independent rows by the columns that are their pivots modulo a prime, if it works.
 
     FLINT would carry a whole determinant through every column, and most of it usually cancels.
     """
-    from exactchisel.linear.multimodular import integral, reductions
+    from exactchisel.linear.multimodular import at_a_prime
 
-    form = echelon(next(reductions(matrix.field)).maps[0](integral(matrix)))
+    form = echelon(at_a_prime(matrix))
     if form.rank < len(matrix):
         return None
     rest = inverse(matrix[:, form.pivots]) @ matrix[:, form.free]
@@ -193,6 +203,11 @@ def row_space(matrix: Array) -> Array:
 
 def rank(matrix: Array) -> int:
     """Return the rank."""
+    if is_number_field(matrix.field) and matrix.numerators.dtype == object:
+        from exactchisel.linear.multimodular import at_a_prime
+
+        if rank(at_a_prime(matrix)) == min(matrix.shape):  # reduction cannot raise the rank
+            return min(matrix.shape)
     return echelon(matrix if len(matrix) >= matrix.shape[1] else matrix.T).rank
 
 

@@ -16,7 +16,7 @@ from exactchisel.number_theory.pari import PariError
 from exactchisel.support.arguments import brief
 from exactchisel.support.resources import TooLargeError
 
-MAXIMUM_NUMBER_FIELD_DEGREE = 60  # which takes about a minute
+MAXIMUM_NUMBER_FIELD_DEGREE = 120
 ORDINARY_DEGREE = 24  # allowed whatever the size
 COORDINATE_LIMIT = 720  # past that, on the size times the degree
 MAXIMUM_FINITE_FIELD_DEGREE = 64

@@ -10,7 +10,7 @@ import numpy as np
 
 from exactchisel.fields.fields import GF, QQ
 from exactchisel.fields.functions import FunctionField, is_number_field
-from exactchisel.linear.echelon import echelon, inverse, kernel, rank, solve
+from exactchisel.linear.echelon import echelon, inverse, kernel, rank
 from exactchisel.linear.fraction_free import coprime_polynomials
 from exactchisel.linear.multimodular import integral
 from exactchisel.linear.storage import integers
@@ -137,16 +137,19 @@ def reduce_modes(array: Array, modes: Sequence[int]) -> tuple[Array, dict[int, A
 def _short_product(change: Array, rows: Array) -> Array:
     """Return `change @ rows`, which is likely to have short integer entries.
 
-    If the change is long, guess the product modulo a prime and check it by the short inverse.
+    If the change is long, guess the product and the change's inverse modulo a prime. Both are
+    short, and so quick to check.
     """
-    p = GUESSING_PRIME
-    if rows.field == QQ and change.height > p and change.denominator * rows.denominator % p:
-        residues = (change_field(change, GF(p)) @ change_field(rows, GF(p))).numerators[..., 0]
-        guess = Array.from_integers(QQ, (residues + p // 2) % p - p // 2)
-        back = solve(guess @ guess.T, guess @ rows.T) if 4 * guess.height < p else None
-        units = Array.identity(QQ, len(change))
-        if back is not None and back.T @ guess == rows and change @ back.T == units:
-            return guess
+    p, scaled = GUESSING_PRIME, change * Fraction(1, rows.denominator)
+    if rows.field == QQ and change.height > p and scaled.denominator % p:
+        residues, units = change_field(scaled, GF(p)), Array.identity(QQ, len(change))
+        if rank(residues) == len(change):
+            guess, back = (
+                Array.from_integers(QQ, (x.numerators[..., 0] + p // 2) % p - p // 2)
+                for x in (residues @ change_field(integral(rows), GF(p)), inverse(residues))
+            )
+            if 4 * guess.height < p and back @ guess == integral(rows) and scaled @ back == units:
+                return guess
     return change @ rows
 
 

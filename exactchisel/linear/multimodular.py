@@ -73,6 +73,11 @@ def integral(array: Array) -> Array:
     return Array(array.field, array.numerators)
 
 
+def at_a_prime(array: Array) -> Array:
+    """Return the image of the array's numerators in one residue field."""
+    return next(reductions(array.field)).maps[0](integral(array))
+
+
 def images_past(bound: int, *arrays: Array) -> Iterator[list[Array]]:
     """Yield integral arrays over residue fields, at primes whose product passes a bound."""
     field, chosen, bits = arrays[0].field, [], 0

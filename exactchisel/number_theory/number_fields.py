@@ -10,23 +10,51 @@ from exactchisel.number_theory import pari
 
 Coefficients: TypeAlias = Sequence[int | Fraction]
 
+# Embedding the fields of a rational polynomial's factors is far quicker than factoring it.
 _FACTOR = """
-    my(F = nffactor(T, Polrev(apply(into, data), 'x)));
+    my(h = Polrev(apply(into, data), 'x), P = simplify(liftall(h)), F = [;]);
+    if(poldegree(T) > 12 && variables(P) == ['x],
+        my(G = factor(P));
+        for(i = 1, #G~,
+            my(g = G[i, 1], R = if(poldegree(g) > 1 && poldegree(T) % poldegree(g) == 0,
+                nfisincl(g, subst(T, 'y, 'x))));
+            my(L = if(R && #R == poldegree(g), ['x - Mod(subst(r, 'x, 'y), T) | r <- R]~,
+                nffactor(T, g)[, 1]));
+            F = matconcat([F; matconcat([L, vectorv(#L, j, G[i, 2])])])),
+        F = nffactor(T, h));
     vector(#F~, i, [apply(back, Vecrev(F[i, 1] / pollead(F[i, 1]))), F[i, 2]])"""
 
+
+# Past degree 24, `polredbest` is slow. In its place take the generator with the smallest conjugates
+# among some sums of products of the roots, or PARI's own if none of them generates the field.
+_SHORTENED = """
+    my(shortened = (P ->
+        my(S = nfsplitting(P), n = poldegree(S), R = nfisincl(P, S), best = oo, E, G);
+        localbitprec(2 * exponent(R * denominator(R, 1)) + 4 * exponent(S) + 512);
+        my(V = [[subst(r, 'x, z) | r <- R] | z <- polroots(S)], W = bitprecision(V, 128));
+        my(value = ((v, e, s) -> sum(j = 1, #s, s[j] * factorback(v, e[j, ]))));
+        setrand(1);
+        for(i = 1, 2000,
+            my(e = matrix(1 + i % 3, #R, j, k, random(2 + i % 5 \\ 3) * random(2 + !(i % 3))));
+            my(s = vector(1 + i % 3, j, 2 * random(2) - 1), w = [value(v, e, s) | v <- W]);
+            if(norml2(w) < best && #Set(round(2^40 * w)) == n, best = norml2(w); E = e; G = s));
+        my(U = if(best < oo, round(real(vecprod(['x - value(v, E, G) | v <- V]))), S));
+        if(exponent(U) < exponent(S) && polisirreducible(U) && nfisincl(P, U), U, S)));"""
 
 # Roots are adjoined one by one, so that a field past the limit is refused before it is built.
 _SPLITTING_FIELD = """
     my(F = [Polrev(apply(into, data[1]), 'x)], limit = data[2]);
     my(image = into([0, 1]), E, R);
     if(#f == 2 && poldegree(F[1]) < 8,
-        my(n = polgalois(simplify(liftall(F[1])))[1]); if(n > limit, return([n])));
+        my(P = simplify(liftall(F[1])), n = polgalois(P)[1]);
+        if(n > limit, return([n]));
+        if(n > 24, return([n, Vecrev(shortened(polredbest(P))), [0], 0])));
     my(moved = ((h, a) -> subst(liftall(h), 'y, a)));
     while(#F,
         my(h = F[1], n = poldegree(T) * poldegree(h));
         if(n > limit, return([n]));
         E = if(poldegree(T) > 1, rnfequation(T, h, 1), [simplify(liftall(h)), 0]);
-        R = polredbest(E[1], 1);
+        R = if(n <= 60, polredbest(E[1], 1), [E[1], Mod('x, E[1])]);
         T = subst(R[1], 'x, 'y);
         my(a = Mod(subst(lift(subst(lift(E[2]), 'x, R[2])), 'x, 'y), T));
         image = moved(image, a);
@@ -71,6 +99,6 @@ def splitting_modulus(
     It is given by a reduced modulus, the image of the old generator, and the n for which it is
     ℚ(ζₙ) or else 0. Past the limit, the result is a lower bound on the degree.
     """
-    job, function = "finding a splitting field", over_field(_SPLITTING_FIELD)
+    job, function = "finding a splitting field", over_field(_SHORTENED + _SPLITTING_FIELD)
     degree, *field = pari.call(job, function, modulus, [polynomial, limit])
     return (field[0], field[1], field[2]) if field else int(degree)

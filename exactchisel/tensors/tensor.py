@@ -29,7 +29,12 @@ from exactchisel.support.arguments import as_integer, as_list, as_mode, as_shape
 from exactchisel.support.reports import Typeset
 from exactchisel.support.resources import require_memory
 from exactchisel.support.terminal import for_terminal
-from exactchisel.tensors.contraction import SPARSE_DENSITY, contracted, sum_of_rank_ones
+from exactchisel.tensors.contraction import (
+    SPARSE_DENSITY,
+    contracted,
+    sum_of_rank_ones,
+    transformed,
+)
 from exactchisel.tensors.radicals import core_of, find_radical
 from exactchisel.tensors.symmetry import is_alternating, is_symmetric
 
@@ -259,7 +264,7 @@ class Tensor(ArrayBacked, Typeset):
                 f"matrices must have one matrix for each of {self.valence} modes, "
                 f"got {len(matrices)}"
             )
-        storage = self._storage
+        checked = []
         for mode, data in enumerate(matrices):
             matrix = as_matrix(data, self.field, f"matrices[{mode}]", symbols=True)
             if len(matrix) != self.shape[mode] or matrix.size == 0:
@@ -267,8 +272,8 @@ class Tensor(ArrayBacked, Typeset):
                     f"matrices[{mode}] must have {self.shape[mode]} rows and a column or more, "
                     f"got shape {matrix.shape}"
                 )
-            storage = contracted(storage, mode, matrix)
-        return Tensor(storage)
+            checked.append(matrix)
+        return Tensor(transformed(self._storage, checked))
 
     def contract(self, vectors: Mapping[int, object]) -> Any:
         """Evaluate some modes at vectors.

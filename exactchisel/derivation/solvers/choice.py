@@ -20,7 +20,7 @@ from exactchisel.derivation.solvers.sparse import (
     solve_sparse,
 )
 from exactchisel.derivation.solvers.whole import solve_whole
-from exactchisel.linear.multimodular import integral, reductions
+from exactchisel.linear.multimodular import at_a_prime
 from exactchisel.linear.sparse_echelon import pivots
 from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.sparse import SparseArray
@@ -64,7 +64,7 @@ def _solve_universal(tensor: Array, generator: np.random.Generator) -> Counted:
         find_rows = partial(_universal_rows, core, generator)
         if not core.field.characteristic and (least := least_dimension(core.shape)) >= core.ndim:
             # Reduction modulo a prime cannot lower the dimension.
-            residues = next(reductions(core.field)).maps[0](integral(core))
+            residues = at_a_prime(core)
             if without_radicals(residues, again).dimension == least:
                 return Counted(least, find_rows)
         if is_pencil_shape(core.shape):

@@ -22,7 +22,10 @@ from exactchisel.fields.functions import FunctionField, RationalFunction, is_num
 from exactchisel.linear.storage import integers
 from exactchisel.linear.storage.function_arrays import mapped, matrix_product
 from exactchisel.linear.storage.integers import Integers
-from exactchisel.linear.storage.polynomial_products import LEAST_DEGREE, polynomial_product
+from exactchisel.linear.storage.polynomial_products import (
+    polynomial_product,
+    prefers_polynomials,
+)
 from exactchisel.support.resources import require_memory
 
 PIECE = 2**18  # coordinates that are worked on at once, so that temporary copies stay in the cache
@@ -290,8 +293,8 @@ class Array:
             factors = small.numerators[..., :1]
             product = integers.multiply(large.numerators, factors, field.characteristic)
             return Array(field, product, small.denominator * large.denominator)
-        if small.ndim == 0 and field.degree >= LEAST_DEGREE:
-            return large[..., None] @ small.reshape(1)
+        if prefers_polynomials(field, small.numerators, large.numerators):
+            return small[..., None]._by_polynomials(np.multiply, large[..., None])[..., 0]
         matrices, coordinates = small.multiplication_matrices(), large.coefficients()
         if small.ndim == 0:
             return (coordinates @ matrices).assemble(field)
@@ -339,15 +342,16 @@ class Array:
                 return Array(field, matrix_product(field, *factors)[..., None]).reshape(*shape)
             terms = integers.matmul(*factors, field.characteristic)[..., None]
             return Array(field, terms, left.denominator * right.denominator).reshape(*shape)
-        is_long = object in (left.numerators.dtype, right.numerators.dtype)
-        if is_long and not field.characteristic and field.degree >= LEAST_DEGREE:
-            terms, divisor = polynomial_product(left.numerators, right.numerators, field.modulus)
-            divisor *= left.denominator * right.denominator
-            return Array(field, terms, divisor).reshape(*shape)
+        if prefers_polynomials(field, left.numerators, right.numerators):
+            return left._by_polynomials(np.matmul, right).reshape(*shape)
         if left.size < right.size:  # restricting scalars multiplies the size by the degree
             return (right.T @ left.T).T.reshape(*shape)
         rows = left.coefficients().flattening() @ right.restrict_scalars()
         return rows.reshape(*shape, field.degree).assemble(field)
+
+    def _by_polynomials(self, multiply: Any, other: Array) -> Array:
+        terms, divisor = polynomial_product(multiply, self.numerators, other.numerators, self.field)
+        return Array(self.field, terms, divisor * self.denominator * other.denominator)
 
     def contract(self, axis: int, matrix: Array) -> Array:
         """Contract one axis with the matrix's first; its second takes that place."""
