@@ -33,8 +33,9 @@ def _problem(tensor: Tensor, chisel: Chisel) -> Document:
 
 
 def space(der: DerivationSpace, structure: Structure | None) -> Document:
-    basis: list[list[Any]] = [[] for _ in range(der.dimension)]
-    for mode, stack in enumerate(to_sparse_stacks(solutions_of(der).rows, der.tensor.shape)):
+    rows = solutions_of(der).rows
+    basis: list[list[Any]] = [[] for _ in range(len(rows))]
+    for mode, stack in enumerate(to_sparse_stacks(rows, der.tensor.shape)):
         entries = zip(stack.indices.tolist(), _text(stack.values.tolist()), strict=True)
         for (number, row, column), value in entries:
             basis[number].append([mode, row, column, value])

@@ -16,6 +16,7 @@ from exactchisel.formats import OtherFieldError, read_measured
 from exactchisel.formats.cells import decimal_places
 from exactchisel.formats.documents import FalseResultError, encode
 from exactchisel.linear.matrices import format_nested
+from exactchisel.restrictions.kinds import format_restrictions
 from exactchisel.support.reports import labelled
 from exactchisel.tensors.tensor import sparse_of
 
@@ -121,7 +122,7 @@ def isomorphism(options: Namespace) -> Answer:
     verdict = ec.isomorphism(first, second, options.within, seed=options.seed)
     lines = [("isomorphic", str(verdict)), ("field", str(first.field))]
     if options.within:
-        lines.append(("within", ", ".join(map(str, options.within))))
+        lines.append(("within", format_restrictions(options.within)))
     if verdict.holds:
         claim = "The first tensor becomes the second, exactly, with these columns as new bases."
         lines.append(("witness", claim))

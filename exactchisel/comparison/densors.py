@@ -20,7 +20,7 @@ from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.conversion import array_of
 from exactchisel.linear.storage.integers import Integers
 from exactchisel.linear.storage.sparse import SparseArray
-from exactchisel.restrictions.kinds import Restriction
+from exactchisel.restrictions.kinds import Restriction, format_restrictions
 from exactchisel.support.progress import progress
 from exactchisel.support.resources import TooLargeError, require_memory
 from exactchisel.support.terminal import for_terminal
@@ -91,7 +91,7 @@ class Densor:
 
     @for_terminal
     def __repr__(self) -> str:
-        within = f" within {', '.join(map(str, self.within))}" if self.within else ""
+        within = f" within {format_restrictions(self.within)}" if self.within else ""
         shape = format_shape(self.tensor.shape)
         return f"<densor of a {shape} tensor for {self.chisel}{within}: dimension {self.dimension}>"
 

@@ -33,7 +33,7 @@ def decompose(
     within : restrictions from `exactchisel.restrictions`, optional
     extend : bool
         Move to an extension field if that splits the blocks further. Its degree is at most 64
-        over GF(p). Over ℚ it is at most 60 for modes up to size 12, falling to 24 from size 30.
+        over GF(p). Over ℚ it is at most 120 for modes up to size 6, falling to 24 from size 30.
         Past that, `TooLargeError` is raised.
     seed : int
         The same input and seed give the same result.

@@ -119,8 +119,8 @@ class LatticeStrategy(Strategy):
     def quick(self, splitting: Splitting, generator: np.random.Generator) -> Iterator[Array]:
         rows, scalars = splitting.centralizer, splitting.scalars
         if seems_commutative(splitting, generator):
-            rows = _short_elements(splitting, rows)
-            yield from _random_elements(splitting, rows, generator, QUICK_TRIES)
+            rows = _short_elements(splitting, rows)  # and the structure finds what this misses
+            yield from _random_elements(splitting, rows, generator, 1)
             return
         if not is_quick_to_reduce(rows) or len(rows) > MANY_ROWS:  # the centre leaves summands
             center = _center(splitting, rows, generator)

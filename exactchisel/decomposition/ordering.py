@@ -75,7 +75,11 @@ def ordered_decomposition(problem: Problem, search: Search, found: Eigenspaces) 
 def _readable(basis: Array) -> Array:
     """Return a short basis that depends on the subspace alone, so that tied modes get the same."""
     rows = primitive(row_space(basis))
-    if is_number_field(rows.field) and rows.lies_in_prime_field() and rows.height > 1:
+    if (
+        is_number_field(rows.field)
+        and rows.lies_in_prime_field()
+        and min(len(rows), rows.height) > 1
+    ):
         return min(rows, short_basis(rows), key=lambda x: x.height)
     return rows
 

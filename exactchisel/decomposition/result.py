@@ -25,7 +25,7 @@ from exactchisel.linear.storage.conversion import as_array, entry_field
 from exactchisel.linear.storage.field_maps import change_field
 from exactchisel.linear.storage.integers import Integers
 from exactchisel.patterns.pattern import SparsityPattern, tuple_count
-from exactchisel.restrictions.kinds import LEIBNIZ, Hermitian, Restriction
+from exactchisel.restrictions.kinds import LEIBNIZ, Hermitian, Restriction, format_restrictions
 from exactchisel.support import markup
 from exactchisel.support.arguments import as_integer, as_list, brief
 from exactchisel.support.reports import (
@@ -312,7 +312,7 @@ def problem_facts(tensor: Tensor, chisel: Chisel, within: Sequence[Restriction])
         )
         lines.insert(1, ("  where", generator))
     if within:
-        lines.append(("within", ", ".join(map(str, within))))
+        lines.append(("within", format_restrictions(within)))
     return lines
 
 

@@ -16,7 +16,6 @@ import numpy as np
 from exactchisel.fields.functions import parameters_of
 from exactchisel.linear.echelon import complement, echelon, inverse, row_space, spread
 from exactchisel.linear.involutions import FixedField
-from exactchisel.linear.lattices import primitive
 from exactchisel.linear.multimodular import at_a_prime
 from exactchisel.linear.spectral import primary_components
 from exactchisel.linear.storage.arrays import Array, block_diagonal, concatenate
@@ -102,7 +101,7 @@ class Splitting:
         """Label the blocks that a reduced basis links, judging by a few vectors modulo a prime."""
         rows, images = self.centralizer, []
         if not rows.field.order:
-            rows = at_a_prime(primitive(rows))
+            rows = at_a_prime(rows)
         for size, action in zip(self.sizes, to_stacks(rows, self.sizes), strict=True):
             count = len(rows) // size + 4
             if count < size:
@@ -110,7 +109,8 @@ class Splitting:
             images.append(action.flattening())
         starts = np.cumsum([0, *(image.shape[1] for image in images[:-1])])
         is_met = np.logical_or.reduceat(row_space(concatenate(images, 1)).support(), starts, axis=1)
-        return component_labels(*np.nonzero(is_met), len(self.blocks))
+        numbers, blocks = np.nonzero(is_met)
+        return component_labels(numbers, blocks, len(self.blocks))
 
     @staticmethod
     def direct_sum(parts: Sequence[Splitting]) -> Splitting:

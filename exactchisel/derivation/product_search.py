@@ -70,7 +70,7 @@ class ProductSearch:
 
     def table(self, product: Product) -> SparseArray:
         """Return the structure constants of a product that preserves the space."""
-        space, count = self.space, self.space.dimension
+        space, count = self.space, len(self.space.rows)
         columns = np.unique(pivots(space.separated) % space.rows.shape[1])
         products = products_at(product, space.rows, columns)
         return space.coordinates(products).reshape(count, count, count)
@@ -78,7 +78,7 @@ class ProductSearch:
     @cached_property
     def samples(self) -> list[Pair]:
         """Some random pairs of derivations."""
-        shape = (3 if (self.field.order or 99) > 50 else 8, 2, self.space.dimension)
+        shape = (3 if (self.field.order or 99) > 50 else 8, 2, len(self.space.rows))
         return [(x, y) for x, y in self.scalars.random(np.random.default_rng(0), *shape)]
 
     def evaluate(self, product: Product, pair: Pair) -> SparseArray:
@@ -91,7 +91,7 @@ class ProductSearch:
 
     def basis_pair(self, fails: Callable[[Pair], bool], pairs: list[Pair]) -> tuple[int, int]:
         """Bisect a pair that fails a bilinear test, down to two basis elements that do."""
-        first = self._unit_pair(np.array([0, min(1, self.space.dimension - 1)]))  # often enough
+        first = self._unit_pair(np.array([0, min(1, len(self.space.rows) - 1)]))  # often enough
         pair = list(next(trial for trial in [first, *pairs] if fails(trial)))
         for side in (0, 1):
             while len(used := np.flatnonzero(pair[side].support())) > 1:
@@ -102,7 +102,7 @@ class ProductSearch:
         return int(pair[0].support().argmax()), int(pair[1].support().argmax())
 
     def _unit_pair(self, numbers: Integers) -> Pair:
-        left, right = SparseArray.selection(self.field, numbers, self.space.dimension).dense()
+        left, right = SparseArray.selection(self.field, numbers, len(self.space.rows)).dense()
         return left, right
 
     def _row(self, coefficients: Array) -> SparseArray:
@@ -168,7 +168,7 @@ class ProductSearch:
     def _essential(self) -> Integers:
         """The basis elements that span modulo the operators into radicals, which are an ideal."""
         space = self.space
-        columns, is_kept = pivots(space.rows), np.ones(space.dimension, dtype=bool)
+        columns, is_kept = pivots(space.rows), np.ones(len(space.rows), dtype=bool)
         for mode in () if space.within else space.chisel.engaged_modes:
             row = (columns - offsets(self.sizes)[mode]) // self.sizes[mode]
             is_kept &= ~np.isin(row, pivots(find_radical(storage_of(space.tensor), mode)))

@@ -27,7 +27,7 @@ from exactchisel.fields.functions import parameters_of
 from exactchisel.linear.storage.conversion import as_array
 from exactchisel.linear.storage.sparse import SparseArray
 from exactchisel.restrictions.imposing import as_restrictions
-from exactchisel.restrictions.kinds import Restriction
+from exactchisel.restrictions.kinds import Restriction, format_restrictions
 from exactchisel.structure.associative import AssociativeAlgebra
 from exactchisel.structure.lie import LieAlgebra
 from exactchisel.support import markup
@@ -430,7 +430,7 @@ class DerivationSpace(Typeset):
 
     @for_terminal
     def __repr__(self) -> str:
-        within = f" within {', '.join(map(str, self.within))}" if self.within else ""
+        within = f" within {format_restrictions(self.within)}" if self.within else ""
         shape = format_shape(self.tensor.shape)
         return (
             f"<derivations of a {shape} tensor for {self.chisel}{within}: "
@@ -445,7 +445,7 @@ class DerivationSpace(Typeset):
         facts = [markup.text(f"{self._generic and 'generically; '}{self.scalar_dimension} scalar")]
         facts.append(f"\\Gamma\\colon {tensor}")
         if self.within:
-            facts.append(f"\\Omega\\colon {markup.text(', '.join(map(str, self.within)))}")
+            facts.append(f"\\Omega\\colon {markup.text(format_restrictions(self.within))}")
         return (
             f"\\dim {symbol}\\left({latex_rows(self.chisel)}, \\Gamma\\right) = {self.dimension} "
             + r"\quad ("

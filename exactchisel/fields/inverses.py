@@ -16,22 +16,23 @@ def lifted_inverse(element: Any, modulus: Any) -> Any:
     Euclid's algorithm would carry a resultant, which is about the degree times as long. Newton's
     step doubles the precision modulo a prime, until the fractions that it shows pass the check.
     """
-    whole, divisor, p = element.numer(), modulus.numer(), flint.fmpz(FIRST_PRIME)
-    while (pair := flint.nmod_poly(whole, p).xgcd(flint.nmod_poly(divisor, p)))[0] != 1:
-        p = next(x for x in map(flint.fmpz, itertools.count(int(p) + 1)) if x.is_prime())
-    guess = flint.fmpz_poly([int(c) for c in pair[1].coeffs()])
+    whole, divisor, prime = element.numer(), modulus.numer(), FIRST_PRIME
+    # Only the prime factors of their resultant are passed over.
+    while (pair := flint.nmod_poly(whole, prime).xgcd(flint.nmod_poly(divisor, prime)))[0].degree():
+        prime = next(x for x in itertools.count(prime + 1) if flint.fmpz(x).is_prime())
+    power, guess = flint.fmpz(prime), flint.fmpz_poly([int(c) for c in pair[1].coeffs()])
     while True:  # the fractions are right once the power is twice as long as they are
-        p *= p
-        error = _centred(_centred(whole, p) * guess % divisor, p)
-        guess = _centred(guess * (2 - error) % divisor, p)
+        power *= power
+        error = _centred(_centred(whole, power) * guess % divisor, power)
+        guess = _centred(guess * (2 - error) % divisor, power)
         denominator = flint.fmpz(1)
         for _ in range(divisor.degree()):  # each round clears one more coefficient
-            numerators = _centred(guess * denominator, p)
+            numerators = _centred(guess * denominator, power)
             longest = max(numerators.coeffs(), key=abs)
-            if abs(longest) << 40 < p or denominator**2 > p:
+            if abs(longest) << 40 < power or denominator**2 > power:
                 break
-            denominator *= abs(flint.fmpz_mat([[1, longest], [0, p]]).lll()[0, 0])
-        if abs(longest) << 40 < p and whole * numerators % divisor == denominator:
+            denominator *= abs(flint.fmpz_mat([[1, longest], [0, power]]).lll()[0, 0])
+        if abs(longest) << 40 < power and whole * numerators % divisor == denominator:
             return flint.fmpq_poly(numerators) * element.denom() / denominator
 
 

@@ -106,8 +106,8 @@ def echelon(matrix: Array) -> Echelon:
     corner = max(2, 20 // field.degree)
     if not field.characteristic or matrix.size <= 3 * corner**2:
         return _echelon_by_flint(matrix)
-    if (height <= corner or width > 8 * height) and (form := _echelon_by_corner(matrix, corner)):
-        return form
+    if (height <= corner or width > 8 * height) and (wide := _echelon_by_corner(matrix, corner)):
+        return wide
     return echelon(matrix[: height // 2]).extended(matrix[height // 2 :])
 
 

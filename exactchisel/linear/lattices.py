@@ -172,10 +172,11 @@ def _shortening(rows: Array) -> Array:
         contents = [Fraction(rows.denominator, integers.content(row)) for row in matrix]
         return diagonal_matrix(Array.from_scalars(field, contents))
     # The integer vectors in the span are dual to the lattice that the columns generate.
-    columns = integers.from_flint(_column_lattice(rows).lll())
+    columns = integers.from_flint(_column_lattice(rows).lll(delta=0.75))
     saturation = inverse(Array.from_integers(field, columns.T))
-    gram = Array.from_integers(field, integers.matmul(matrix, matrix.T, 0))
-    return _reduced(saturation, gram) * rows.denominator
+    saturated = _short_product(saturation, integral(rows))
+    units = Array.identity(field, len(rows))
+    return _reduced(units, saturated @ saturated.T) @ saturation * rows.denominator
 
 
 def _column_lattice(rows: Array) -> Any:

@@ -1,5 +1,6 @@
 """Computing over ℚ and number fields by way of their finite residue fields."""
 
+import functools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, lru_cache
@@ -7,7 +8,7 @@ from functools import cached_property, lru_cache
 import flint
 import numpy as np
 
-from exactchisel.fields.fields import Field, FiniteField
+from exactchisel.fields.fields import QQ, Field, FiniteField
 from exactchisel.linear.echelon import inverse, spread
 from exactchisel.linear.polynomials import Polynomial
 from exactchisel.linear.storage import integers
@@ -15,6 +16,7 @@ from exactchisel.linear.storage.arrays import Array, concatenate, multiplication
 from exactchisel.linear.storage.field_maps import Homomorphism, change_field
 from exactchisel.linear.storage.integers import Integers
 from exactchisel.linear.storage.remainders import ChineseRemainders, remainders
+from exactchisel.linear.storage.sparse import SparseArray
 from exactchisel.support.progress import progress
 from exactchisel.support.resources import require_memory
 
@@ -23,6 +25,9 @@ FIRST_PRIME_ABOVE = 2**21
 SAMPLES = 12
 TRIAL_ENTRIES = 1024
 PRIMES_AT_ONCE = 64
+
+MANY_ENTRIES = 10_000  # with fewer, each prime's overhead outweighs its work
+LONGEST_BOUND = 20_000  # in bits; past this, products of long integers beat so many primes
 MARGIN = 64  # a guess is checked only if its integers are this many times smaller than the modulus
 
 
@@ -102,6 +107,30 @@ def product_bound(left: Array, right: Array, terms: int) -> int:
     table = multiplication_table(left.field)
     heights = (integers.height(array.numerators) for array in (left, right, table))
     return terms * left.field.degree**2 * math.prod(heights)
+
+
+def product_modulo_primes(array: Array, matrices: Sequence[Array]) -> SparseArray | None:
+    """Contract each axis of a large rational array with a long matrix; or else return None.
+
+    Only the nonzero entries of the result are then ever long, and they are often few.
+    """
+    if array.size < MANY_ENTRIES or any(x.field != QQ for x in [array, *matrices]):
+        return None
+    bound = 2 * array.height * math.prod(len(x) * x.height for x in matrices)
+    if not integers.WORD < bound < 2**LONGEST_BOUND:
+        return None
+    size, primes, tables = math.prod(max(x.shape) for x in matrices), [], []
+    require_memory((40 + bound.bit_length()) * size, "this change of basis")
+    for image, *changes in images_past(bound, *map(integral, [array, *matrices])):
+        for change in changes:
+            image = image.moveaxis(0, -1) @ change
+        primes.append(image.field.characteristic)
+        tables.append(image.numerators.astype(np.int32).ravel())
+    places = np.flatnonzero(functools.reduce(np.logical_or, tables))
+    values = ChineseRemainders(primes).lift(np.stack([table[places] for table in tables]))
+    denominator = math.prod(x.denominator for x in [array, *matrices])
+    indices = np.column_stack(np.unravel_index(places, image.shape))
+    return SparseArray(image.shape, indices, Array(QQ, values[:, None], denominator))
 
 
 def lift_subspace(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
@@ -190,3 +190,8 @@ def kind_named(name: str) -> type[Restriction]:
     if name not in (kinds := NAMED_KINDS | {Span.kind: Span}):
         raise ValueError(f"within must name one of {(*NAMED_KINDS, 'leibniz')}, got {brief(name)}")
     return kinds[name]
+
+
+def format_restrictions(restrictions: Iterable[object]) -> str:
+    """Write the restrictions that make up Ω."""
+    return ", ".join(map(str, restrictions))

@@ -2,27 +2,22 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from exactchisel.fields.fields import QQ, Field
+from exactchisel.fields.fields import Field
 from exactchisel.fields.functions import joint_field
 from exactchisel.linear.matrices import as_matrix
-from exactchisel.linear.multimodular import images_past, integral
+from exactchisel.linear.multimodular import product_modulo_primes
 from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.conversion import as_arrays
 from exactchisel.linear.storage.field_maps import change_field
-from exactchisel.linear.storage.integers import WORD
-from exactchisel.linear.storage.remainders import ChineseRemainders
 from exactchisel.linear.storage.sparse import SparseArray
 from exactchisel.support.arguments import as_list, as_shape, as_valence
 from exactchisel.support.resources import require_memory
 
-MANY_ENTRIES = 10_000  # with fewer, each prime's overhead outweighs its work
-LONGEST_BOUND = 20_000  # in bits; past this, products of long integers beat so many primes
 SPARSE_DENSITY = 1 / 16  # below this a list of entries is both smaller and quicker to contract
 
 
@@ -40,32 +35,15 @@ def contracted(storage: Array | SparseArray, mode: int, matrix: Array) -> Array 
 
 
 def transformed(storage: Array | SparseArray, matrices: Sequence[Array]) -> Array | SparseArray:
-    """Change every mode's basis. Over ℚ, long bases are applied modulo primes."""
-    is_rational = all(x.field == QQ for x in [storage, *matrices])
-    if is_rational and isinstance(storage, Array) and storage.size >= MANY_ENTRIES:
-        bound = 2 * storage.height * math.prod(len(x) * x.height for x in matrices)
-        if WORD < bound < 2**LONGEST_BOUND:
-            return _transformed_modulo_primes(storage, matrices, bound)
+    """Change every mode's basis."""
+    if (
+        isinstance(storage, Array)
+        and (product := product_modulo_primes(storage, matrices)) is not None
+    ):
+        return product
     for mode, matrix in enumerate(matrices):
         storage = contracted(storage, mode, matrix)
     return storage
-
-
-def _transformed_modulo_primes(array: Array, matrices: Sequence[Array], bound: int) -> SparseArray:
-    """Only the nonzero entries of the result are then long, and they are often few."""
-    shape, primes, tables = [x.shape[1] for x in matrices], [], []
-    size = math.prod(map(max, (x.shape for x in matrices)))
-    require_memory((40 + bound.bit_length()) * size, "this change of basis")
-    for image, *changes in images_past(bound, *map(integral, [array, *matrices])):
-        for change in changes:
-            image = image.moveaxis(0, -1) @ change
-        primes.append(image.field.characteristic)
-        tables.append(image.numerators.astype(np.int32).ravel())
-    places = np.flatnonzero(functools.reduce(np.logical_or, tables))
-    values = ChineseRemainders(primes).lift(np.stack([table[places] for table in tables]))
-    denominator = math.prod(x.denominator for x in [array, *matrices])
-    indices = np.column_stack(np.unravel_index(places, shape))
-    return SparseArray(tuple(shape), indices, Array(QQ, values[:, None], denominator))
 
 
 def in_field(storage: Array | SparseArray, field: Field) -> Array | SparseArray:

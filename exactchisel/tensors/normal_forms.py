@@ -74,8 +74,8 @@ def _summand(form: Array, generator: np.random.Generator) -> Array:
         if not field.order or size == 1:
             return units[:1]
         u, v = Array.random(field, generator, 2, 3) if size > 2 else Array.identity(field, 2)[::-1]
-        values = [(x @ corner @ y).item() for x, y in [(u, u), (u + u, v), (v, v)]]
-        if values[2] and (roots := roots_in(field, values)) and not (u + v * roots[0]).is_zero():
+        terms = [(x @ corner @ y).item() for x, y in [(u, u), (u + u, v), (v, v)]]
+        if terms[2] and (roots := roots_in(field, terms)) and not (u + v * roots[0]).is_zero():
             zero = (u + v * roots[0]) @ units
         elif size == 2:
             return units[:1]

@@ -159,7 +159,9 @@ def test_extending_reaches_the_splitting_field(field, polynomial, degree):
 
 def test_a_large_splitting_field_is_refused():
     tensor = ec.algebras.polynomial_quotient("x^7 - x - 1")
-    with pytest.raises(ec.TooLargeError, match="the limit is 60"):
+    with pytest.raises(
+        ec.TooLargeError, match="at least 5040, and for this tensor the limit is 102"
+    ):
         ec.decompose(tensor, "centroid", extend=True)
 
 

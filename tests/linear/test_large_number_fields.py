@@ -22,3 +22,23 @@ def test_products_and_inverses(modulus, size):
     assert ec.Matrix(A).inverse() @ ec.Matrix(product) == ec.Matrix(B)
     with pytest.raises(ValueError, match="not invertible"):
         ec.Matrix([[A[0][0], B[0][0]], [2 * A[0][0], 2 * B[0][0]]]).inverse()
+
+
+@pytest.mark.parametrize("modulus", ["x^29 - 2", "x^26 + 1000*x + 7"])
+def test_inverses_by_lifting(modulus):
+    field, choose = ec.NumberField(modulus), random.Random(0)
+    a = field.generator
+    assert (1 - a) ** -1 * (1 - a**9) == sum(a**i for i in range(9))
+    for bound in 2, 10**30:
+        x = ec.FieldElement(field, [choose.randrange(-bound, bound) for _ in range(26)]) / 35
+        assert x * x**-1 == 1
+        assert (x**-1) ** -1 == x
+    multiple = (a + 1) * (2**61 - 1)  # which is zero modulo the first prime
+    assert multiple * multiple**-1 == 1
+
+
+def test_a_splitting_field_past_degree_24_is_short_and_splits():
+    """The Galois group of x⁷ − 2 is the affine group of GF(7)."""
+    result = ec.decompose(ec.algebras.polynomial_quotient("x^7 - 2"), "centroid", extend=True)
+    assert (result.field.degree, result.block_sizes[0]) == (42, (1,) * 7)
+    assert max(map(abs, result.field.modulus)) < 10**9

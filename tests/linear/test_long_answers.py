@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+from fractions import Fraction
 
 import numpy as np
 import oracle
@@ -76,3 +77,15 @@ def test_a_cyclic_algebra_in_bases_with_long_entries(degree, bits):
     shift = ec.Matrix(np.roll(np.eye(degree, dtype=int), 1, axis=0))
     known = (shift, -shift, 0 * shift)
     assert [x.inverse() @ operator @ x for x, operator in zip(bases, known, strict=True)] in der
+
+
+def test_long_bases_are_applied_modulo_primes():
+    generator = np.random.default_rng(0)
+    array = generator.integers(-9, 10, (20, 25, 22)).astype(object)
+    matrices = [generator.integers(-9, 10, (n, 3)).astype(object) ** 41 for n in array.shape]
+    matrices[1][:, 0] = 0
+    matrices[2] = matrices[2] * Fraction(1, 7)
+    expected = array
+    for matrix in matrices:
+        expected = np.tensordot(expected, matrix, (0, 0))
+    assert ec.Tensor(array).transform(matrices).tolist() == expected.tolist()

@@ -12,7 +12,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import TypeVar, cast
+from typing import Any
 
 import numpy as np
 
@@ -26,8 +26,6 @@ from exactchisel.linear.storage.sparse import SparseArray
 from exactchisel.support.resources import require_memory
 from exactchisel.tensors.operators import offsets, to_rows, to_stacks, unit_operators
 from exactchisel.tensors.radicals import castled, core_of, find_radical
-
-Storage = TypeVar("Storage", Array, "Array | SparseArray")
 
 SMALL_MODE = 24  # up to this size, one sketch costs less than the further castlings
 
@@ -56,13 +54,13 @@ def _sparse(rows: Array | SparseArray) -> SparseArray:
     return SparseArray.from_dense(rows) if isinstance(rows, Array) else rows
 
 
-def without_radicals(tensor: Storage, solve: Callable[[Storage], Counted]) -> Counted:
-    """Solve for the core, and add every operator into a radical."""
+def without_radicals(tensor: Array | SparseArray, solve: Callable[[Any], Counted]) -> Counted:
+    """Solve for the core, stored as the tensor is, and add every operator into a radical."""
     sizes = tensor.shape[:-1]
     if tensor.is_zero() or not sizes:
         return _all_operators(tensor.field, sizes)
     radicals = [find_radical(tensor, mode) for mode in range(len(sizes))]
-    core = solve(cast(Storage, core_of(tensor, dict(enumerate(radicals)))))
+    core = solve(core_of(tensor, dict(enumerate(radicals))))
     count = sum(math.prod(radical.shape) for radical in radicals)
     return Counted(core.dimension + count, partial(_with_radicals, core, radicals))
 

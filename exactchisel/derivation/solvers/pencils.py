@@ -108,13 +108,13 @@ def polynomial_derivations(tensor: Array, chisel: Array) -> Array | None:
     """
     field, sizes = tensor.field, tensor.shape
     *_, first, second = np.argsort(sizes, kind="stable").tolist()
-    size, engaged = sizes[first], chisel.support().any(axis=0)
+    size, engaged = sizes[first], np.flatnonzero(chisel.support().any(axis=0))
     if len(chisel) != 1 or tensor.size != 2 * size**2 or not sizes[second] == size > 2:
         return None
     a, b = tensor.moveaxis(second, -1).moveaxis(first - (first > second), -2).reshape(2, size, size)
     members = (solve(b + a * shift, Array.identity(field, size)) for shift in range(3))
     if (
-        not engaged[[first, second]].all()
+        not (first in engaged and second in engaged)
         or (undo := next((x for x in members if x is not None), None)) is None
     ):
         return None
@@ -129,6 +129,6 @@ def polynomial_derivations(tensor: Array, chisel: Array) -> Array | None:
         stacks[mode] = stack(terms[1:]) * (
             chisel[0, second] if mode == first else -chisel[0, first]
         )
-    chosen = Array.units(field, np.flatnonzero(engaged), len(sizes))
+    chosen = Array.units(field, engaged, len(sizes))
     scalars = kernel(chisel @ chosen.T) @ chosen @ identities(field, sizes).dense()
     return primitive(concatenate([scalars, to_rows(stacks)]))

@@ -9,8 +9,9 @@ from exactchisel.derivation.solvers.frames import FramedTensor, widths_for
 from exactchisel.derivation.solvers.whole import act
 from exactchisel.linear.echelon import echelon, kernel
 from exactchisel.linear.multimodular import images_past, integral, product_bound
-from exactchisel.linear.storage.arrays import Array, concatenate, pieces, stack
+from exactchisel.linear.storage.arrays import Array, concatenate, stack
 from exactchisel.linear.storage.integers import EXACT_IN_FLOAT64
+from exactchisel.linear.storage.pieces import pieces
 from exactchisel.modules.spinning import nonscalar_part, spin
 from exactchisel.support.progress import progress
 from exactchisel.tensors.operators import identities, to_rows, to_stacks

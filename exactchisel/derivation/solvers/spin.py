@@ -64,7 +64,7 @@ def spin(problem: Sylvester, generator: np.random.Generator, budget: float) -> S
         return None
     for second in Array.random(field, generator, attempts // 2, count):
         form = echelon(mixing := stack([first, second]))
-        bases = form.rank == 2 and _krylov_bases(*(mixing @ problem.slices), most, generator)
+        bases = form.rank == 2 and _krylov_bases(mixing @ problem.slices, most, generator)
         if bases:
             mixing = concatenate([mixing, Array.units(field, form.free, count)])
             return _Spinner(problem, mixing, *bases).solve(generator)
@@ -72,10 +72,10 @@ def spin(problem: Sylvester, generator: np.random.Generator, budget: float) -> S
 
 
 def _krylov_bases(
-    first: Array, second: Array, most: int, generator: np.random.Generator
+    pencil: Array, most: int, generator: np.random.Generator
 ) -> tuple[Array, Array, Integers] | None:
     """Return new bases as rows, and the lengths of the chains, unless there are too many."""
-    field, (height, width) = first.field, first.shape
+    field, (first, second), (_, height, width) = pencil.field, pencil, pencil.shape
     rows, columns = echelon(first.T), echelon(first).pivots
     step = inverse(first[rows.pivots][:, columns]) @ second[rows.pivots][:, columns]
     size, span, chains, longest = len(step), echelon(step[:0]), list[Array](), 0

@@ -22,13 +22,12 @@ from exactchisel.fields.functions import FunctionField, RationalFunction, is_num
 from exactchisel.linear.storage import integers
 from exactchisel.linear.storage.function_arrays import mapped, matrix_product
 from exactchisel.linear.storage.integers import Integers
+from exactchisel.linear.storage.pieces import product_in_pieces
 from exactchisel.linear.storage.polynomial_products import (
     polynomial_product,
     prefers_polynomials,
 )
 from exactchisel.support.resources import require_memory
-
-PIECE = 2**18  # coordinates that are worked on at once, so that temporary copies stay in the cache
 
 
 class Array:
@@ -333,7 +332,7 @@ class Array:
         if self.shape[-1] != len(other):
             raise ValueError(f"cannot multiply shapes {self.shape} and {other.shape}")
         shape = self.shape[:-1] + other.shape[1:]
-        if field.order and (product := _product_in_pieces(self, other)) is not None:
+        if field.order and (product := product_in_pieces(self, other)) is not None:
             return product
         left, right = self.reshape(math.prod(self.shape[:-1]), len(other)), other.flattening()
         if field.degree == 1:
@@ -376,29 +375,6 @@ class Array:
 
 def _quotient(numerator: int, denominator: int) -> Rational:
     return Fraction(numerator, denominator) if numerator % denominator else numerator // denominator
-
-
-def pieces(array: Array, axis: int, least: int = 0) -> list[slice]:
-    """Cut an axis so that each part of the array has `PIECE` coordinates, or at least so many."""
-    step = -(-max(PIECE, least) * array.shape[axis] // max(array.coordinate_count, 1)) or 1
-    return [slice(start, start + step) for start in range(0, array.shape[axis], step)]
-
-
-def _product_in_pieces(left: Array, right: Array) -> Array | None:
-    """Multiply over a finite field a part at a time, if one factor is much the larger."""
-    small, large = sorted([left, right], key=lambda x: x.size)
-    axes = range(left.ndim - 1) if large is left else range(1, right.ndim)
-    axis = next((axis for axis in axes if large.shape[axis] > 1), None)
-    least = 4 * small.coordinate_count * left.field.degree  # each part converts the small one anew
-    if axis is None or large.coordinate_count <= 2 * max(PIECE, least):
-        return None
-    result = Array.zeros(left.field, *left.shape[:-1], *right.shape[1:])
-    before = [slice(None)] * (axis if large is left else left.ndim + axis - 2)
-    for piece in pieces(large, axis, least):
-        part = large.take(piece, axis)
-        product = part @ right if large is left else left @ part
-        result.numerators[(*before, piece)] = product.numerators
-    return result
 
 
 def normalized(values: Integers, field: Field, sign: int = 0) -> Integers:
@@ -444,7 +420,7 @@ def block_diagonal(matrices: Sequence[Array]) -> Array:
     zeros = Array.zeros(field, *matrices[0].shape[:-2], *ends[-1].tolist()).numerators
     result = zeros.astype(np.result_type(*{block.dtype for block in blocks}), copy=False)
     for block, start, stop in zip(blocks, ends, ends[1:], strict=False):
-        result[(..., *map(slice, start, stop), slice(None))] = block
+        result[..., start[0] : stop[0], start[1] : stop[1], :] = block
     return Array(field, result, denominator)
 
 

@@ -24,7 +24,9 @@ def prefers_polynomials(field: Field, *factors: Integers) -> bool:
     """Tell whether the field's degree is high, and the factors or its own table are long."""
     if field.characteristic or field.degree < LEAST_DEGREE:
         return False
-    return any(x.dtype == object for x in factors) or max(map(abs, field.modulus)) > LONG_MODULUS
+    return any(x.dtype == object for x in factors) or any(
+        c * c > LONG_MODULUS**2 for c in field.modulus
+    )
 
 
 def polynomial_product(

@@ -23,7 +23,7 @@ def remainders(values: Integers, primes: Sequence[int]) -> Integers:
     """Return the residues modulo each prime below 2³¹, on a new first axis."""
     moduli, flat = np.array(primes), values.ravel()
     if values.dtype != object:
-        return np.asarray(flat % moduli[:, None]).reshape(len(primes), *values.shape)
+        return np.stack([integers.reduce(values, p) for p in primes])
     length = _length(integers.height(values))
     powers, step = np.ones((1, len(primes)), dtype=np.int64), 2**DIGIT_BITS % moduli
     for _ in range(length.bit_length()):

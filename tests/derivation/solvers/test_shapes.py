@@ -15,7 +15,7 @@ from exactchisel.derivation.solvers.whole import solve_whole
 from exactchisel.derivation.space import solutions_of
 from exactchisel.linear import sparse_echelon
 from exactchisel.linear.echelon import echelon, rank, row_space
-from exactchisel.linear.storage import arrays
+from exactchisel.linear.storage import pieces
 from exactchisel.linear.storage.arrays import Array, block_diagonal
 from exactchisel.linear.storage.sparse import SparseArray
 from exactchisel.restrictions.imposing import as_restrictions, restrict
@@ -180,7 +180,7 @@ def test_more_positions_than_a_word_can_count(monkeypatch):
 def test_generators_prove_an_algebra_and_hide_no_error(rows, field, monkeypatch):
     monkeypatch.setattr(proof, "MANY", 2)
     monkeypatch.setattr(proof, "BATCH_ENTRIES", 1)
-    monkeypatch.setattr(arrays, "PIECE", 64)
+    monkeypatch.setattr(pieces, "PIECE", 64)
     tensor = gallery.scramble(gallery.cyclic_algebra(27, field))
     basis = solutions_of(ec.derivations(tensor, rows)).rows.dense()
     array, chisel = tensor._array[..., None], Array.from_integers(field, rows)
