@@ -29,7 +29,12 @@ from exactchisel.modules.forms import witt_basis
 from exactchisel.restrictions.imposing import fixed_field
 from exactchisel.restrictions.kinds import Restriction
 from exactchisel.tensors.contraction import contracted
-from exactchisel.tensors.normal_forms import SMALL_SIDE, orthogonal_basis, sparse_bases
+from exactchisel.tensors.normal_forms import (
+    SMALL_SIDE,
+    is_reflexive,
+    orthogonal_basis,
+    sparse_bases,
+)
 from exactchisel.tensors.operators import to_sparse_rows, to_sparse_stacks
 from exactchisel.tensors.radicals import core_of, find_radical
 from exactchisel.tensors.tensor import Tensor, storage_of
@@ -110,7 +115,8 @@ def _basis_for_form(problem: Problem, reduce: bool) -> Array | None:
         radical = echelon(kernel(form))
         units = Array.units(QQ, radical.free, len(form))
         return concatenate([witt_basis(units @ form @ units.T) @ units, short_basis(radical.rows)])
-    return orthogonal_basis(form, problem.generator) if len(form) > SMALL_SIDE else None
+    is_large = len(form) > SMALL_SIDE and is_reflexive(form)
+    return orthogonal_basis(form, problem.generator) if is_large else None
 
 
 def _prepare(problem: Problem, reduce: bool) -> tuple[Tensor | None, list[Array], list[Array]]:

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from exactchisel.chisels.chisel import Chisel, reduced_rows
+from exactchisel.chisels.chisel import Chisel, reduced_rows, spanned_by
 from exactchisel.derivation.families.generic import FamilySolutions
 from exactchisel.derivation.solutions import CountedSolutions, Solutions
 from exactchisel.derivation.solvers.choice import solve_core, solve_restricted
 from exactchisel.derivation.solvers.dense import merge_passive
 from exactchisel.derivation.solvers.normalizing import Counted, without_radicals
 from exactchisel.linear.sparse_echelon import sorted_by_pivot
-from exactchisel.linear.storage.arrays import Array
+from exactchisel.linear.storage.arrays import Array, concatenate, stack
 from exactchisel.linear.storage.conversion import array_of
 from exactchisel.linear.storage.integers import label_rows
 from exactchisel.linear.storage.sparse import SparseArray, concatenate_sparse
@@ -86,31 +86,35 @@ def solve_space(
 
 
 def is_tied_form(tensor: Tensor, chisel: Chisel, restrictions: Sequence[Restriction]) -> bool:
-    """Tell whether a symmetric or skew form of numbers has the same operator on both its modes."""
+    """Tell whether a bilinear form of numbers has the same operator on both its modes."""
     return (
         tensor.valence == len(chisel.engaged_modes) == 2
         and [type(item) for item in restrictions] == [Tied]
         and not (tensor.parameters or chisel.parameters or tensor.nonzero_count == 0)
-        and is_reflexive(array_of(tensor))
     )
 
 
 def _form_derivations(
     tensor: Tensor, chisel: Chisel, tie: tuple[Restriction, ...], generator: np.random.Generator
 ) -> Counted | None:
-    """Count the derivations of a large dense form in a basis that makes it sparse."""
-    form = storage_of(tensor)
+    """Solve for a large dense form with tied modes, which untied has n² derivations."""
+    form, row = storage_of(tensor), reduced_rows(chisel)
     if (
         isinstance(form, SparseArray)
         or len(form) <= SMALL_SIDE
         or not is_tied_form(tensor, chisel, tie)
     ):
         return None
-    basis = orthogonal_basis(form, generator)
-    rows = solve_restricted(
-        SparseArray.from_dense(basis @ form @ basis.T), reduced_rows(chisel), tie
-    )
-    return None if rows is None else Counted(len(rows), partial(_in_old_basis, rows, basis))
+    if is_reflexive(form):  # then another basis makes it sparse
+        basis = orthogonal_basis(form, generator)
+        rows = solve_restricted(SparseArray.from_dense(basis @ form @ basis.T), row, tie)
+        return None if rows is None else Counted(len(rows), partial(_in_old_basis, rows, basis))
+    if row[:, 0] not in (row[:, 1], -row[:, 1]):
+        return None
+    # The transposed form has the same derivations, and the pencil of the two has few others.
+    pencil = Tensor(stack([form, form.T]).moveaxis(0, 2))
+    both = solve_derivations(pencil, spanned_by(concatenate([row, row[:, :1] * 0], 1)), generator)
+    return Counted.of(restrict(both.rows.take(np.arange(2 * form.size), axis=1), form.shape, tie))
 
 
 def _in_old_basis(rows: SparseArray, basis: Array) -> SparseArray:

@@ -133,7 +133,11 @@ class DerivationSpace(Typeset):
 
     @cached_property
     def basis(self) -> Sequence[Operators]:
-        """The reduced basis. Each element has one matrix for each mode, made when it is read."""
+        """The reduced basis. Each element has one matrix for each mode, made when it is read.
+
+        It is found when it is first asked for, and may be refused as too large where the
+        `dimension` is known.
+        """
         return Basis(self._solutions.rows, self.tensor.shape)
 
     @property

@@ -15,7 +15,7 @@ import exactchisel as ec
 sys.path.insert(0, str(Path(__file__).parents[1] / "decomposition"))
 from classical import CASES, digits
 
-EXTENSIONS = ["x^23 - 1", "x^4 - x - 1", "x^5 - 2", "x^7 - 2"]
+EXTENSIONS = ["x^23 - 1", "x^4 - x - 1", "x^5 - 2", "x^7 - 2", "x^5 + 20*x + 16", "x^5 - x - 1"]
 
 
 def print_row(title, case, count):

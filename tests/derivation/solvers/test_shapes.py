@@ -213,3 +213,12 @@ def test_a_tied_form_is_counted_in_a_sparse_basis(sign, field):
         expected = restrict(SparseArray.from_dense(whole(form[..., None])), (17, 17), within)
         assert (der.dimension, solutions_of(der).rows) == (len(expected), expected)
         assert der.scalar_dimension == (field.characteristic == 2)
+
+
+@pytest.mark.parametrize("field", [ec.GF(2), P], ids=str)
+@pytest.mark.parametrize("row", [[1, 1], [1, -1], [1, 3]])
+def test_a_tied_form_with_no_symmetry(row, field):
+    form = Array.random(field, np.random.default_rng(5), 17, 17)
+    expected = SparseArray.from_dense(whole(form[..., None], [row]))
+    expected = restrict(expected, (17, 17), as_restrictions("tied", (17, 17), field))
+    assert solutions_of(ec.derivations(ec.Tensor(form), row, "tied")).rows == expected
