@@ -6,6 +6,7 @@ stays in F, so F needs no representation of its own.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -113,4 +114,6 @@ class FixedField:
 
     def sparse_relations(self, vectors: SparseArray) -> SparseArray:
         """Return `relations` for sparse rows."""
+        if self.field.order and 8 * len(vectors.indices) > math.prod(vectors.shape):
+            return SparseArray.from_dense(self.relations(vectors.dense()))
         return sparse_kernel(self.separate(vectors).T)

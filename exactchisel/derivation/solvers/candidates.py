@@ -39,10 +39,8 @@ def by_slices(tensor: Array, generator: np.random.Generator, budget: float) -> l
         framed = FramedTensor.seeing(tensor, widths, others, generator, widened=pair)
         if solution := solve_sylvester(Sylvester.of(framed, pair), generator, budget):
             operators = dict(zip(pair, (-solution.left.T, solution.right), strict=True))
-            images, rest = (
-                {a: x @ framed.frames[a] for a, x in operators.items()},
-                solution.parameters,
-            )
+            images = {mode: x @ framed.frames[mode] for mode, x in operators.items()}
+            rest = solution.parameters
             for mode in others:
                 size, width = framed.frames[mode].shape
                 images[mode] = rest[:, : size * width].reshape(len(rest), width, size).T

@@ -62,11 +62,10 @@ def _solve_universal(tensor: Array, generator: np.random.Generator) -> Counted:
 
     def solve(core: Array) -> Counted:
         find_rows = partial(_universal_rows, core, generator)
-        if not core.field.characteristic and (least := least_dimension(core.shape)) >= core.ndim:
-            # Reduction modulo a prime cannot lower the dimension.
-            residues = at_a_prime(core)
-            if without_radicals(residues, again).dimension == least:
-                return Counted(least, find_rows)
+        # Reduction modulo a prime cannot lower the dimension, and the shape bounds it from below.
+        least = 0 if core.field.characteristic else least_dimension(core.shape)
+        if least >= core.ndim and without_radicals(at_a_prime(core), again).dimension == least:
+            return Counted(least, find_rows)
         if is_pencil_shape(core.shape):
             return Counted(pencil_dimension(core), find_rows)
         return Counted.of(find_rows())

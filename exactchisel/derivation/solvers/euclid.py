@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,9 +40,6 @@ class Jet(NamedTuple):
     def T(self) -> Jet:
         return Jet(self.value.T, self.slopes.T)
 
-    def rows(self, key: Any) -> Jet:
-        return Jet(self.value[key], self.slopes[:, key])
-
     def inverse_rows(self, key: slice) -> Jet | None:
         """Complete the columns to a basis, unless they are dependent, and return rows of its dual.
 
@@ -66,9 +63,8 @@ class Jet(NamedTuple):
 
 def slices_needed(height: int, width: int) -> int:
     """Return how many slices make the equations nearly as strong as all would."""
-    return (
-        3 if 4 * abs(height - width) < min(height, width) else _images(height, width) + KEPT_SLICES
-    )
+    is_nearly_square = 4 * abs(height - width) < min(height, width)
+    return 3 if is_nearly_square else _images(height, width) + KEPT_SLICES
 
 
 def sylvester_cost(height: int, width: int, parameters: int) -> float:
@@ -77,12 +73,10 @@ def sylvester_cost(height: int, width: int, parameters: int) -> float:
 
 
 def _costs(height: int, width: int, parameters: int) -> tuple[float, float]:
+    """Estimate spinning at once, and reducing first; that needs t to have few entries."""
+    spinning = spin_cost(width, 1 + height - width, parameters)
     reducing = OVERHEAD + 15 * (parameters + 8) * height**2 * width
-    # The smaller equations must have more to say than t has entries, and be the smaller system.
-    is_informative = height > width > parameters / 2
-    return spin_cost(
-        width, 1 + height - width, parameters
-    ), reducing if is_informative else math.inf
+    return spinning, reducing if height > width > parameters / 2 else math.inf
 
 
 def _images(height: int, width: int) -> int:
@@ -132,11 +126,8 @@ def _by_chains(
         undo = first.inverse_rows(slice(width))
         assert undo is not None
         step = undo @ jet(1)
-        if (
-            starts := step.orbit(maps[0], length - 1).T.inverse_rows(
-                slice((length - 1) * size, None)
-            )
-        ) is None:
+        conditions = step.orbit(maps[0], length - 1)  # for a chain to go on, at each place
+        if (starts := conditions.T.inverse_rows(slice(len(conditions.value), None))) is None:
             return None
         chains = step.T.orbit(starts, length)
         maps = [x @ chains.T for x in maps]
@@ -162,10 +153,8 @@ def _smaller_equations(maps: list[Jet], length: int, generator: np.random.Genera
     if count < len(both):
         both = random_frame(field, len(both), count, generator).T @ both
     pool = both[:, 1:].transpose(2, 3, 0, 1).reshape(height, width, count * parameters)
-    weights = Array.identity(field, count * parameters).reshape(
-        count, parameters, count * parameters
-    )
-    return Sylvester(both[:, 0], pool, weights.T)
+    units = Array.identity(field, count * parameters)
+    return Sylvester(both[:, 0], pool, units.reshape(count, parameters, len(units)).T)
 
 
 def _lifted(
@@ -199,9 +188,8 @@ def _lifted(
     errors = on_images(relations[np.argsort(np.concatenate([form.pivots, form.free]))])
     kept = kernel(errors.flattening().T)
     moved, parameters = kept @ moved, kept @ parameters
-    left = on_images(Array.units(field, form.pivots, count * total).T) @ inverse(
-        images[:, form.pivots]
-    )
+    chosen = Array.units(field, form.pivots, count * total).T
+    left = on_images(chosen) @ inverse(images[:, form.pivots])
     rows = echelon(problem.slices[0].T).pivots
     products = left[:, rows] @ problem.slices[0] - problem.right_side(0, parameters)[:, rows]
     return Solution(left, products.contract(1, inverse(problem.slices[0][rows]).T), parameters)

@@ -122,34 +122,32 @@ class SparseEquations:
         return np.flatnonzero(is_kept)
 
     def sample(self, unknowns: Integers) -> SparseArray:
-        """Return a few equations for each of some unknowns, given that the others are zero.
+        """Return a few equations for each of some unknowns, given that the others are zero."""
+        terms = 2 * SAMPLED_ENTRIES * len(unknowns) * int(self.chisel.support().sum())
+        require_memory(sparse_memory(terms, self.tensor.field), "sampling these equations")
+        chosen, (slices, shifts) = self._first_entries(), self._parts(unknowns)
+        bounds = np.searchsorted(self.slices[chosen], np.arange(len(self.bounds)))
+        owners, picks = runs(bounds, slices)
+        return self._at(distinct(self.places[chosen[picks]] + shifts[owners])[0], unknowns)
+
+    def _first_entries(self) -> Integers:
+        """Choose a few entries of each slice, for each row of the chisel.
 
         Every slice prefers the same indices of the other modes. Then the equations share a few
         unknowns, from which substitution gives the rest.
         """
-        generator = np.random.default_rng(0)
-        rows = np.asarray(self.places // (self.span // len(self.chisel)), dtype=np.int64)
-        columns = [self.slices, rows]
-        for stride, size in zip(self.strides, self.tensor.shape, strict=True):
-            columns.append(
-                generator.permutation(size)[(self.places // stride % size).astype(np.int64)]
-            )
-        order = sort(label_rows(np.column_stack(columns)))[0]
-        groups = (self.slices * len(self.chisel) + rows)[order]
-        chosen = order[np.arange(len(order)) - np.searchsorted(groups, groups) < SAMPLED_ENTRIES]
-        slices, shifts = self._parts(unknowns)
-        require_memory(
-            sparse_memory(
-                SAMPLED_ENTRIES * len(unknowns) * 2 * int(self.chisel.support().sum()),
-                self.tensor.field,
-            ),
-            "sampling these equations",
-        )
-        owners, picks = runs(
-            np.searchsorted(self.slices[chosen], np.arange(len(self.bounds))), slices
-        )
-        places = distinct(self.places[chosen[picks]] + shifts[owners])[0]
+        generator, count = np.random.default_rng(0), len(self.chisel)
+        groups = self.slices * count + (self.places // (self.span // count)).astype(np.int64)
+        ranks = [
+            generator.permutation(size)[(self.places // stride % size).astype(np.int64)]
+            for stride, size in zip(self.strides, self.tensor.shape, strict=True)
+        ]
+        order = sort(label_rows(np.column_stack([groups, *ranks])))[0]
+        earlier = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
+        return np.asarray(order[earlier < SAMPLED_ENTRIES])
 
+    def _at(self, places: Integers, unknowns: Integers) -> SparseArray:
+        """Return the coefficients of some unknowns in the equations at some places."""
         numbers, indices, values = np.full(self.width, -1), [], []
         numbers[unknowns] = np.arange(len(unknowns))
         for mode, (size, stride) in enumerate(zip(self.sizes, self.strides, strict=False)):
@@ -163,33 +161,26 @@ class SparseEquations:
             found = numbers[self.starts[mode] + x * size + i[owners].astype(np.int64)]
             indices.append(np.column_stack([owners, found])[found >= 0])
             values.append(self.values[own[picks[found >= 0]]])
-        return SparseArray.from_terms(
-            (len(places), len(unknowns)), np.concatenate(indices), concatenate(values)
-        )
+        shape = len(places), len(unknowns)
+        return SparseArray.from_terms(shape, np.concatenate(indices), concatenate(values))
 
     def residuals(self, tuples: SparseArray) -> SparseArray:
         """Return a row for each tuple, and a column for each equation that one of them fails."""
-        field, (rows, unknowns) = self.tensor.field, tuples.indices.T
+        field, (rows, unknowns), bounds = self.tensor.field, tuples.indices.T, tuples.bounds()
         slices, shifts = self._parts(unknowns)
-        counts, bounds = np.cumsum(np.diff(self.bounds)[slices]), tuples.bounds()
-        firsts = np.flatnonzero(
-            np.diff(np.append(0, counts)[bounds[:-1]] // BATCH_TERMS, prepend=-1)
-        )
+        earlier_terms = np.append(0, np.cumsum(np.diff(self.bounds)[slices]))[bounds[:-1]]
+        firsts = np.flatnonzero(np.diff(earlier_terms // BATCH_TERMS, prepend=-1))
+        batches = list(itertools.pairwise([*firsts, len(tuples)]))
         parts, stored = [SparseArray.zeros(field, 0, self.span)], 0
-        for low, high in progress(
-            list(itertools.pairwise([*firsts, len(tuples)])), "checking derivations"
-        ):
+        for low, high in progress(batches, "checking derivations"):
             batch = slice(bounds[low], bounds[high])
             owners, entries = runs(self.bounds, slices[batch])
-            indices = np.column_stack(
-                [rows[batch][owners] - low, self.places[entries] + shifts[batch][owners]]
-            )
+            places = self.places[entries] + shifts[batch][owners]
+            indices = np.column_stack([rows[batch][owners] - low, places])
             values = tuples.values[batch][owners] * self.values[entries]
             parts.append(SparseArray.from_terms((high - low, self.span), indices, values))
-            require_memory(
-                sparse_memory(stored := stored + len(parts[-1].indices), field),
-                "listing these equations",
-            )
+            stored += len(parts[-1].indices)
+            require_memory(sparse_memory(stored, field), "listing these equations")
         failures = concatenate_sparse(parts)
         places, columns = distinct(failures.indices[:, 1])
         indices = np.column_stack([failures.indices[:, 0].astype(np.int64), columns])

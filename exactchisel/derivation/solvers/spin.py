@@ -85,9 +85,8 @@ def _krylov_bases(
         if larger.rank > span.rank:
             chains.append(chain[: larger.rank - span.rank])
         longest, span = max(longest, larger.rank - span.rank), larger
-        if span.rank == size or (
-            attempt >= 2 and size - span.rank > longest * (most - len(chains))
-        ):
+        is_hopeless = attempt >= 2 and size - span.rank > longest * (most - len(chains))
+        if span.rank == size or is_hopeless:
             break
     if span.rank < size:
         return None
@@ -170,9 +169,8 @@ class _Spinner:
         """Write out X and Y, in the old bases."""
         size, parameters = self.size, solutions[:, self.free_count :]
         free = self._split(solutions[:, : self.free_count].T)
-        first, second = (self.pool @ (self.weights[:2] @ parameters.T).moveaxis(0, 1)).moveaxis(
-            2, 0
-        )
+        weights = (self.weights[:2] @ parameters.T).moveaxis(0, 1)
+        first, second = (self.pool @ weights).moveaxis(2, 0)
         step = self.slices[1, :size, :size]
         forcing = second[:size, :size] - first[:size, :size].contract(1, step.T)
         corner = stack(list(self._columns(free, forcing)))
@@ -208,11 +206,8 @@ class _Spinner:
             if j in starts:
                 column = starts[j] if is_free else zeros
             else:
-                inputs = (
-                    concatenate([column[self.ends], free.rows[:, j - 1]])
-                    if is_free
-                    else column[self.ends]
-                )
+                inputs = column[self.ends]
+                inputs = concatenate([inputs, free.rows[:, j - 1]]) if is_free else inputs
                 column = column[shift] + feedback @ inputs
                 if is_free and len(free.columns):
                     column -= matrix[size:, j - 1] @ free.columns[:, :size]
