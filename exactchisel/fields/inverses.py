@@ -26,7 +26,7 @@ def lifted_inverse(element: Any, modulus: Any) -> Any:
         error = _centred(_centred(whole, power) * guess % divisor, power)
         guess = _centred(guess * (2 - error) % divisor, power)
         denominator = flint.fmpz(1)
-        for _ in range(divisor.degree()):  # each round clears one more coefficient
+        for _ in range(divisor.degree() + 1):  # each round but the last clears a coefficient
             numerators = _centred(guess * denominator, power)
             longest = max(numerators.coeffs(), key=abs)
             if abs(longest) << 40 < power or denominator**2 > power:

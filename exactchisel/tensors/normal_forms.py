@@ -70,7 +70,9 @@ def _summand(form: Array, generator: np.random.Generator) -> Array:
     field, size = form.field, len(form)
     units = Array.units(field, np.arange(min(size, 3)), size)
     corner, zero = form[:3, :3], units[0]
-    while not (zero @ form @ zero).is_zero():  # a good share of the lines meet the conic
+    if len(singular := kernel(corner)):
+        zero = singular[0] @ units
+    while not (zero @ form @ zero).is_zero():  # about half of all lines meet a smooth conic
         if not field.order or size == 1:
             return units[:1]
         u, v = Array.random(field, generator, 2, 3) if size > 2 else Array.identity(field, 2)[::-1]

@@ -3,6 +3,7 @@
 import random
 
 import pytest
+import sympy
 
 import exactchisel as ec
 
@@ -33,6 +34,8 @@ def test_inverses_by_lifting(modulus):
         x = ec.FieldElement(field, [choose.randrange(-bound, bound) for _ in range(26)]) / 35
         assert x * x**-1 == 1
         assert (x**-1) ** -1 == x
+    x = sum(a**i / sympy.prime(i + 2) for i in range(field.degree))  # no two share a denominator
+    assert (x**-1) ** -1 == x
     multiple = (a + 1) * (2**61 - 1)  # which is zero modulo the first prime
     assert multiple * multiple**-1 == 1
 

@@ -222,3 +222,10 @@ def test_a_tied_form_with_no_symmetry(row, field):
     expected = SparseArray.from_dense(whole(form[..., None], [row]))
     expected = restrict(expected, (17, 17), as_restrictions("tied", (17, 17), field))
     assert solutions_of(ec.derivations(ec.Tensor(form), row, "tied")).rows == expected
+
+
+def test_a_form_whose_corner_has_just_one_zero():
+    field, form = ec.GF(2**31 - 1), np.ones((18, 18), dtype=int) + np.eye(18, dtype=int)
+    form[:3, :3] = np.diag([1, 1, 0])  # and −1 is not a square
+    assert rank(Array.from_integers(field, form)) == 18
+    assert ec.derivations(ec.Tensor(form, field), within="tied").dimension == 18 * 17 // 2
