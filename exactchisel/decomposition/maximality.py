@@ -48,7 +48,7 @@ Examiner: TypeAlias = Callable[[Factor, np.random.Generator], Iterator[Array | F
 
 def immediate_proof(splitting: Splitting) -> Proof | None:
     """Return a proof that needs no search."""
-    if len(splitting.weights) < len(splitting.centralizer):
+    if any(map(splitting.on_blocks, splitting.centralizer)):
         return None
     return Proof.LINES if set(splitting.sizes) == {1} else Proof.SCALAR
 

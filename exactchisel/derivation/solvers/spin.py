@@ -76,7 +76,10 @@ def _krylov_bases(
 ) -> tuple[Array, Array, Integers] | None:
     """Return new bases as rows, and the lengths of the chains, unless there are too many."""
     field, (first, second), (_, height, width) = pencil.field, pencil, pencil.shape
-    rows, columns = echelon(first.T), echelon(first).pivots
+    rows, null = echelon(first.T), first[:0]
+    columns = np.arange(width)
+    if rows.rank < width:
+        columns, null = echelon(first).pivots, kernel(first)
     step = inverse(first[rows.pivots][:, columns]) @ second[rows.pivots][:, columns]
     size, span, chains, longest = len(step), echelon(step[:0]), list[Array](), 0
     for attempt in range(2 * most + 8):
@@ -92,7 +95,7 @@ def _krylov_bases(
         return None
     corner = concatenate(chains) @ Array.units(field, columns, width)
     left = concatenate([corner @ first.T, Array.units(field, rows.free, height)])
-    return left, concatenate([corner, kernel(first)]), np.array([len(chain) for chain in chains])
+    return left, concatenate([corner, null]), np.array([len(chain) for chain in chains])
 
 
 class _Spinner:
