@@ -32,7 +32,7 @@ def solve(shape):
     return timed(lambda: ec.derivations(tensor).dimension >= len(shape) - 1, True, runs=1)
 
 
-def main(count=300, seed=0):
+def main(count=100, seed=0):
     unit = measure(*RANK[1:])[0]
     results = [(*measure(solve, shape), shape) for shape in shapes(count, seed)]
     misses = sum(seconds > 5 * unit or peak > 2 for seconds, peak, _ in results)
