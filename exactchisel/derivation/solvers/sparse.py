@@ -13,6 +13,7 @@ import math
 import numpy as np
 
 from exactchisel.fields.fields import Field
+from exactchisel.linear.echelon import spread
 from exactchisel.linear.sparse_echelon import SparseSystem
 from exactchisel.linear.storage.arrays import Array, concatenate
 from exactchisel.linear.storage.integers import WORD, Integers, distinct, label_rows, runs, sort
@@ -23,6 +24,7 @@ from exactchisel.tensors.operators import offsets
 
 LISTED_TERMS = 300_000  # up to so many, the whole system is written down
 SAMPLED_ENTRIES = 3  # from each slice; every unknown is then in that many equations
+SAMPLES = 4
 BATCH_TERMS = 2**16
 
 
@@ -60,6 +62,13 @@ def solve_sparse(
     basis = system.kernel() @ basis
     if is_listed:
         return basis
+    for seed in range(1, SAMPLES):  # a false candidate is costly to put through every equation
+        if equations.residuals(basis.take(spread(len(basis), 4), axis=0)).is_zero():
+            break
+        system = SparseSystem(equations.sample(unknowns, seed) @ basis.take(unknowns, axis=1).T)
+        if system.largest > most:
+            return None
+        basis = system.kernel() @ basis
     system = SparseSystem(equations.residuals(basis).T)
     return None if system.largest > most else system.kernel() @ basis
 
@@ -121,22 +130,22 @@ class SparseEquations:
             own[x[firsts]] &= np.logical_and.reduceat(is_shared[order], firsts)
         return np.flatnonzero(is_kept)
 
-    def sample(self, unknowns: Integers) -> SparseArray:
+    def sample(self, unknowns: Integers, seed: int = 0) -> SparseArray:
         """Return a few equations for each of some unknowns, given that the others are zero."""
         terms = 2 * SAMPLED_ENTRIES * len(unknowns) * int(self.chisel.support().sum())
         require_memory(sparse_memory(terms, self.tensor.field), "sampling these equations")
-        chosen, (slices, shifts) = self._first_entries(), self._parts(unknowns)
+        chosen, (slices, shifts) = self._first_entries(seed), self._parts(unknowns)
         bounds = np.searchsorted(self.slices[chosen], np.arange(len(self.bounds)))
         owners, picks = runs(bounds, slices)
         return self._at(distinct(self.places[chosen[picks]] + shifts[owners])[0], unknowns)
 
-    def _first_entries(self) -> Integers:
+    def _first_entries(self, seed: int) -> Integers:
         """Choose a few entries of each slice, for each row of the chisel.
 
         Every slice prefers the same indices of the other modes. Then the equations share a few
         unknowns, from which substitution gives the rest.
         """
-        generator, count = np.random.default_rng(0), len(self.chisel)
+        generator, count = np.random.default_rng(seed), len(self.chisel)
         groups = self.slices * count + (self.places // (self.span // count)).astype(np.int64)
         ranks = [
             generator.permutation(size)[(self.places // stride % size).astype(np.int64)]
