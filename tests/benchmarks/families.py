@@ -31,7 +31,7 @@ def dimensions(tensor, *arguments):
 
 
 def dimension(tensor):
-    return ec.derivations(tensor).dimension
+    return len(ec.derivations(tensor).basis)  # which is the long answer
 
 
 def primes(tensor):

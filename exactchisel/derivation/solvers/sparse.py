@@ -180,13 +180,15 @@ class SparseEquations:
         earlier_terms = np.append(0, np.cumsum(np.diff(self.bounds)[slices]))[bounds[:-1]]
         firsts = np.flatnonzero(np.diff(earlier_terms // BATCH_TERMS, prepend=-1))
         batches = list(itertools.pairwise([*firsts, len(tuples)]))
+        are_ones = tuples.values == Array.from_integers(field, np.ones_like(rows))
         parts, stored = [SparseArray.zeros(field, 0, self.span)], 0
         for low, high in progress(batches, "checking derivations"):
             batch = slice(bounds[low], bounds[high])
             owners, entries = runs(self.bounds, slices[batch])
             places = self.places[entries] + shifts[batch][owners]
             indices = np.column_stack([rows[batch][owners] - low, places])
-            values = tuples.values[batch][owners] * self.values[entries]
+            values = self.values[entries]
+            values = values if are_ones else values * tuples.values[batch][owners]
             parts.append(SparseArray.from_terms((high - low, self.span), indices, values))
             stored += len(parts[-1].indices)
             require_memory(sparse_memory(stored, field), "listing these equations")
