@@ -20,7 +20,7 @@ from exactchisel.decomposition.algorithm import decompose
 from exactchisel.decomposition.result import Decomposition
 from exactchisel.fields.fields import QQ
 from exactchisel.linear.echelon import kernel, rank
-from exactchisel.linear.lattices import reduce_modes, short_basis_change
+from exactchisel.linear.lattices import reduce_modes, shortened
 from exactchisel.linear.storage.arrays import Array, block_diagonal
 from exactchisel.linear.storage.conversion import array_of
 from exactchisel.support.verdicts import Verdict
@@ -77,7 +77,7 @@ def _block_bases(result: Decomposition, group: Group) -> Change:
     if result.field == QQ and not group.ties:
         for mode in [a for a in group.free if max(result.block_sizes[a]) > 1] * 2:
             rows, ends = tensor.flattening(mode), np.cumsum([0, *result.block_sizes[mode]])
-            parts = [short_basis_change(rows[x:y]) for x, y in itertools.pairwise(ends)]
+            parts = [shortened(rows[x:y])[0] for x, y in itertools.pairwise(ends)]
             change = block_diagonal(parts).T
             tensor, bases[mode] = tensor.contract(mode, change), bases[mode] @ change
     return bases

@@ -71,11 +71,11 @@ class Splitting:
     def on_blocks(self, derivation: Array) -> dict[int, Array]:
         """Return the matrices of one element of the centralizer, where they are not scalar."""
         matrices, starts = {}, offsets(self.sizes)
-        is_met = np.logical_or.reduceat(derivation.support(), starts[:-1])
-        for number in np.flatnonzero(is_met).tolist():
+        counts = np.add.reduceat(derivation.support(), starts[:-1])
+        for number in np.flatnonzero(counts).tolist():
             if (size := len(self.blocks[number].basis)) > 1:
                 matrix = derivation[starts[number] : starts[number + 1]].reshape(size, size)
-                if not nonscalar_part(matrix[None]).is_zero():
+                if counts[number] != size or not nonscalar_part(matrix[None]).is_zero():
                     matrices[number] = matrix
         return matrices
 

@@ -41,17 +41,21 @@ def short_basis(rows: Array) -> Array:
     """Return a short integral basis of the rows' span; over other fields, the rows."""
     if not is_number_field(rows.field) or len(rows) <= 1:
         return primitive(rows)
-    return short_basis_change(rows) @ rows
+    return shortened(rows)[1]
 
 
-def short_basis_change(rows: Array) -> Array:
-    """Return an invertible U over the rows' own field that makes `U @ rows` short and integral."""
-    field, count = rows.field, len(rows)
+def shortened(rows: Array) -> tuple[Array, Array]:
+    """Return an invertible U over the rows' own field, and `U @ rows`, short and integral."""
+    field = rows.field
     if rows.lies_in_prime_field():
-        return _shortening(rows.coefficients()[..., 0]).extend(field)
-    change = _shortening(rows.restrict_scalars())
-    change = change.reshape(len(change), count, field.degree).assemble(field)
-    return change[echelon(change.T).pivots]
+        change, short = _shortened_over_rationals(rows.coefficients()[..., 0])
+        return change.extend(field), short.extend(field)
+    change, short = (
+        x.reshape(len(x), -1, field.degree).assemble(field)
+        for x in _shortened_over_rationals(rows.restrict_scalars())
+    )
+    independent = echelon(change.T).pivots
+    return change[independent], short[independent]
 
 
 def short_vectors(scalars: Array, rows: Array) -> Array:
@@ -62,8 +66,8 @@ def short_vectors(scalars: Array, rows: Array) -> Array:
     rows = (scalars[:, None, None] * rows[None]).reshape(len(scalars) * len(rows), rows.shape[1])
     if len(rows) <= 1:
         return primitive(rows)
-    rational = rows.coefficients().flattening()
-    return _shortening(rational).extend(rows.field) @ rows
+    _, short = _shortened_over_rationals(rows.coefficients().flattening())
+    return short.reshape(*rows.shape, rows.field.degree).assemble(rows.field)
 
 
 def short_in_overlattice(form: Array, norm: Array) -> Array:
@@ -85,7 +89,7 @@ def short_in_overlattice(form: Array, norm: Array) -> Array:
         generators = concatenate([Array.identity(field, len(basis)) * root, integral(dual)])
         hermite = integers.from_flint(integers.to_flint(generators.numerators[..., 0]).hnf())
         basis = Array.from_integers(field, hermite[: len(basis)]) @ basis * Fraction(1, root)
-    return _reduced(basis, norm)
+    return _reduction(basis @ norm @ basis.T) @ basis
 
 
 def short_preimages(images: Array) -> Array:
@@ -120,40 +124,39 @@ def reduce_modes(array: Array, modes: Sequence[int]) -> tuple[Array, dict[int, A
     """
     bases = {mode: Array.identity(array.field, array.shape[mode]) for mode in modes}
     # A mode with a small index may only echo another's, as for an algebra in a new basis.
-    order = sorted(modes, key=lambda mode: -saturation_bits(array.flattening(mode)))
+    order = sorted(modes, key=lambda mode: -_saturation_bits(array.flattening(mode)))
     for sweep in progress(range(SWEEPS), "reducing the tensor"):
         height = array.height
         for mode in order:
-            change = short_basis_change(array.flattening(mode))
+            change, short = shortened(array.flattening(mode))
             if change.denominator > 1 or np.abs(change.numerators).sum() > len(change):
-                moved = array.moveaxis(mode, 0)
-                moved = _short_product(change, moved.flattening()).reshape(*moved.shape)
-                array, bases[mode] = moved.moveaxis(0, mode), change @ bases[mode]
+                array = short.reshape(*array.moveaxis(mode, 0).shape).moveaxis(0, mode)
+                bases[mode] = change @ bases[mode]
         if array.height == 1 or (sweep and 2 * array.height > height):
             break
     return array, bases
 
 
 def _short_product(change: Array, rows: Array) -> Array:
-    """Return `change @ rows`, which is likely to have short integer entries.
+    """Return `change @ rows` for integer rows, which is likely to have short integer entries.
 
     If the change is long, guess the product and the change's inverse modulo a prime. Both are
     short, and so quick to check.
     """
-    p, scaled = GUESSING_PRIME, change * Fraction(1, rows.denominator)
-    if rows.field == QQ and change.height > p and scaled.denominator % p:
-        residues, units = change_field(scaled, GF(p)), Array.identity(QQ, len(change))
+    p = GUESSING_PRIME
+    if change.height > p and change.denominator % p:
+        residues, units = change_field(change, GF(p)), Array.identity(QQ, len(change))
         if rank(residues) == len(change):
             guess, back = (
                 Array.from_integers(QQ, (x.numerators[..., 0] + p // 2) % p - p // 2)
-                for x in (residues @ change_field(integral(rows), GF(p)), inverse(residues))
+                for x in (residues @ change_field(rows, GF(p)), inverse(residues))
             )
-            if 4 * guess.height < p and back @ guess == integral(rows) and scaled @ back == units:
+            if 4 * guess.height < p and back @ guess == rows and change @ back == units:
                 return guess
     return change @ rows
 
 
-def saturation_bits(rows: Array) -> float:
+def _saturation_bits(rows: Array) -> float:
     """Return log₂ of the index of the numerators' row lattice in its saturation, for each row."""
     rational = rows.restrict_scalars()
     if not _is_affordable(rational):
@@ -161,8 +164,8 @@ def saturation_bits(rows: Array) -> float:
     return math.log2(abs(int(_column_lattice(rational).det()))) / len(rational)
 
 
-def _shortening(rows: Array) -> Array:
-    """Return the U for which `U @ rows` is a reduced basis of the integer vectors in their span.
+def _shortened_over_rationals(rows: Array) -> tuple[Array, Array]:
+    """Return U and `U @ rows`, which is a reduced basis of the integer vectors in their span.
 
     The rows are independent and over ℚ. The new rows come shortest first. A lattice that is too
     large to reduce only has its rows made primitive.
@@ -170,13 +173,13 @@ def _shortening(rows: Array) -> Array:
     field, matrix = rows.field, rows.numerators[..., 0]
     if not _is_affordable(rows):
         contents = [Fraction(rows.denominator, integers.content(row)) for row in matrix]
-        return diagonal_matrix(Array.from_scalars(field, contents))
+        return diagonal_matrix(Array.from_scalars(field, contents)), primitive(rows)
     # The integer vectors in the span are dual to the lattice that the columns generate.
     columns = integers.from_flint(_column_lattice(rows).lll(delta=0.75))
     saturation = inverse(Array.from_integers(field, columns.T))
     saturated = _short_product(saturation, integral(rows))
-    units = Array.identity(field, len(rows))
-    return _reduced(units, saturated @ saturated.T) @ saturation * rows.denominator
+    reduction = _reduction(saturated @ saturated.T)
+    return reduction @ saturation * rows.denominator, reduction @ saturated
 
 
 def _column_lattice(rows: Array) -> Any:
@@ -223,12 +226,11 @@ def _without_small_primes(generators: Integers) -> tuple[Integers, Any]:
     return generators, removed
 
 
-def _reduced(basis: Array, norm: Array) -> Array:
-    """LLL-reduce a lattice's basis for a positive definite form, and put the shortest first."""
-    gram = (basis @ norm @ basis.T).numerators[..., 0]
-    reduced, change = integers.to_flint(gram).lll(transform=True, rep="gram")
+def _reduction(gram: Array) -> Array:
+    """Return the LLL change of basis for a positive definite form, with the shortest first."""
+    reduced, change = integers.to_flint(gram.numerators[..., 0]).lll(transform=True, rep="gram")
     order = np.argsort(integers.from_flint(reduced).diagonal(), kind="stable")
-    return Array.from_integers(basis.field, integers.from_flint(change)[order]) @ basis
+    return Array.from_integers(gram.field, integers.from_flint(change)[order])
 
 
 def is_quick_to_reduce(rows: Array) -> bool:

@@ -25,6 +25,8 @@ from exactchisel.tensors.operators import offsets
 LISTED_TERMS = 300_000  # up to so many, the whole system is written down
 SAMPLED_ENTRIES = 3  # from each slice; every unknown is then in that many equations
 SAMPLES = 4
+PROBED_ROWS = 24
+EQUATIONS_PER_ROW = 12  # in the samples after the first
 BATCH_TERMS = 2**16
 
 
@@ -63,14 +65,22 @@ def solve_sparse(
     if is_listed:
         return basis
     for seed in range(1, SAMPLES):  # a false candidate is costly to put through every equation
-        if equations.residuals(basis.take(spread(len(basis), 4), axis=0)).is_zero():
+        if equations.residuals(_sum_of_some(basis)).is_zero():
             break
-        system = SparseSystem(equations.sample(unknowns, seed) @ basis.take(unknowns, axis=1).T)
+        sample = equations.sample(unknowns, seed)
+        sample = sample.take(spread(len(sample), EQUATIONS_PER_ROW * len(basis)), axis=0)
+        system = SparseSystem(sample @ basis.take(unknowns, axis=1).T)
         if system.largest > most:
             return None
         basis = system.kernel() @ basis
     system = SparseSystem(equations.residuals(basis).T)
     return None if system.largest > most else system.kernel() @ basis
+
+
+def _sum_of_some(rows: SparseArray) -> SparseArray:
+    """Return one row, which seldom solves equations that many of the rows fail."""
+    is_chosen = np.isin(np.arange(len(rows)), spread(len(rows), PROBED_ROWS))
+    return SparseArray.from_dense(Array.from_integers(rows.field, is_chosen[None])) @ rows
 
 
 class SparseEquations:

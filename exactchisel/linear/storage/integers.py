@@ -116,9 +116,20 @@ def matmul(left: Integers, right: Integers, modulus: int) -> Integers:
             return reduce(product, modulus) if modulus else product
         if modulus:
             return _matmul_by_limbs(left, right, modulus)
+        if bound < WORD:
+            return _matmul_by_halves(left, right)
     if min(*left.shape, right.shape[1]) <= 4:  # too thin to repay the crossing to FLINT
         return reduce(left.astype(object) @ right.astype(object), modulus)
     return reduce(from_flint(to_flint(left) * to_flint(right)), modulus)
+
+
+def _matmul_by_halves(left: Integers, right: Integers) -> Integers:
+    """Multiply integers whose product fits a word, by cutting the longer ones in two."""
+    if height(left) < height(right):
+        return _matmul_by_halves(right.T, left.T).T
+    shift = height(left).bit_length() // 2
+    high, low = (matmul(half, right, 0) for half in (left >> shift, left & 2**shift - 1))
+    return np.asarray((high << shift) + low)
 
 
 def _matmul_by_limbs(left: Integers, right: Integers, modulus: int) -> Integers:

@@ -29,7 +29,9 @@ def test_modular_products_are_exact(modulus, inner):
     assert entrywise.tolist() == (exact * exact[::-1] % modulus).tolist()
 
 
-@pytest.mark.parametrize("bound", [integers.EXACT_IN_FLOAT32, integers.EXACT_IN_FLOAT64, 2**63])
+@pytest.mark.parametrize(
+    "bound", [integers.EXACT_IN_FLOAT32, integers.EXACT_IN_FLOAT64, integers.WORD, 2**63]
+)
 @pytest.mark.parametrize("offset", [-1, 0, 1, 2])
 def test_integer_products_are_exact_on_both_sides_of_each_bound(bound, offset):
     entry = math.isqrt(bound // 5) + offset
@@ -37,6 +39,16 @@ def test_integer_products_are_exact_on_both_sides_of_each_bound(bound, offset):
     words = integers.compact(exact)
     assert integers.matmul(words, words.T, 0).tolist() == (exact @ exact.T).tolist()
     assert integers.multiply(words, 5 * words, 0).tolist() == (5 * exact * exact).tolist()
+
+
+@pytest.mark.parametrize("bits", [(58, 1), (1, 58), (45, 12), (29, 30)])
+def test_products_that_fit_a_word_but_not_a_float(bits):
+    rng = random.Random(0)
+    left, right = (
+        as_objects([[rng.randint(-(2**n), 2**n) for _ in range(7)] for _ in range(7)]) for n in bits
+    )
+    product = integers.matmul(integers.compact(left), integers.compact(right), 0)
+    assert product.tolist() == (left @ right).tolist()
 
 
 @pytest.mark.parametrize("scale", [1, 2**40, 2**200])
