@@ -212,25 +212,42 @@ class Matrix(ArrayBacked, Typeset):
         """
         return self._array.is_zero()
 
+    @property
+    def _op_priority(self) -> float:
+        """SymPy leaves an operation to an operand above its own 10; it would forget a modulus."""
+        return 20 if self.field.characteristic else 0
+
+    def _operand(self, other: Any) -> Any:
+        """Bring a SymPy matrix into a finite field."""
+        is_foreign = self.field.characteristic and getattr(other, "is_Matrix", False)
+        return Matrix(other, self.field) if is_foreign else other
+
     def __add__(self, other: Matrix) -> Matrix:
-        if not isinstance(other, Matrix):
+        if not isinstance(other := self._operand(other), Matrix):
             return NotImplemented
         if self.shape != other.shape:
             raise ValueError(f"cannot add matrices of shapes {self.shape} and {other.shape}")
         return Matrix(operator.add(*together(self._array, other._array)))
 
+    __radd__ = __add__
+
     def __neg__(self) -> Matrix:
         return Matrix(-self._array)
 
     def __sub__(self, other: Matrix) -> Matrix:
-        return self + -other if isinstance(other, Matrix) else NotImplemented
+        return self + -other if isinstance(self._operand(other), Matrix) else NotImplemented
+
+    def __rsub__(self, other: Matrix) -> Matrix:
+        return (-self).__add__(other)
 
     def __mul__(self, scalar: object) -> Matrix:
         if isinstance(scalar, Matrix):
             raise TypeError("* scales a matrix; write the matrix product as A @ B")
         return Matrix(scaled(self._array, scalar))
 
-    __rmul__ = __mul__
+    def __rmul__(self, scalar: Any) -> Matrix:
+        is_product = getattr(scalar, "is_Matrix", False)  # as SymPy means its *
+        return self.__rmatmul__(scalar) if is_product else self * scalar
 
     def __matmul__(self, other: Matrix) -> Matrix:
         if self.field != QQ and getattr(other, "is_Matrix", False):  # SymPy would drop the field
@@ -238,6 +255,9 @@ class Matrix(ArrayBacked, Typeset):
         if not isinstance(other, Matrix):
             return NotImplemented
         return Matrix(operator.matmul(*together(self._array, other._array)))
+
+    def __rmatmul__(self, other: Matrix) -> Matrix:
+        return left @ self if isinstance(left := self._operand(other), Matrix) else NotImplemented
 
     def __pow__(self, exponent: int) -> Matrix:
         base = self.inverse() if as_integer(exponent, "exponent") < 0 else self

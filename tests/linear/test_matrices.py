@@ -1,6 +1,7 @@
 """Linear algebra: plant an answer, disguise it, and check identities."""
 
 import itertools
+import operator
 
 import numpy as np
 import oracle
@@ -129,3 +130,22 @@ def test_a_short_basis_undoes_a_scramble_that_is_not_unimodular():
 def test_bad_matrices(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize(
+    "operation",
+    [operator.add, operator.sub, operator.matmul],
+    ids=lambda operation: operation.__name__,
+)
+@pytest.mark.parametrize("field", [ec.GF(7), ec.GF(49)], ids=str)
+def test_a_sympy_matrix_on_either_side_keeps_a_finite_field(operation, field):
+    first, second = sympy.Matrix([[1, 2], [3, 4]]), sympy.Matrix([[5, 6], [1, 1]])
+    expected = ec.Matrix(operation(first, second), field)
+    assert operation(ec.Matrix(first, field), second) == expected
+    assert operation(first, ec.Matrix(second, field)) == expected
+
+
+def test_sympy_keeps_its_own_products_over_the_rationals():
+    first, second = sympy.Matrix([[1, 2], [3, 4]]), sympy.Matrix([[5, 6], [1, 1]])
+    assert first @ ec.Matrix(second) == first * ec.Matrix(second) == first * second
+    assert first * ec.Matrix(second, ec.GF(7)) == ec.Matrix([[0, 1], [5, 1]], ec.GF(7))
