@@ -52,9 +52,8 @@ def by_pencils(question: Question) -> Verdict | None:
 
     reason = "no change of the two slices takes one pencil's elementary divisors to the other's"
     is_complete = True
-    for change in _maps_of_the_line(
-        marks[0], marks[1], first.field
-    ):  # from the second's points to the first's
+    # Each change maps the second's points to the first's.
+    for change in _maps_of_the_line(marks[0], marks[1], first.field):
         moved = change.T @ first
         if group.leads[columns] == columns:
             left, right = through_kronecker_form(split_pencil(*moved), other)

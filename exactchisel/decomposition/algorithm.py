@@ -63,9 +63,8 @@ def _as_problem(tensor: Tensor, chisel: object, within: object, extend: bool, se
     chisel = as_chisel(chisel, tensor.valence, tensor.field, symbols=True)
     restrictions = as_restrictions(within, tensor.shape, tensor.field)
     extend = as_flag(extend, "extend")
-    if (symbols := {*tensor.parameters, *chisel.parameters}) and (
-        extend or tensor.field.degree > 1
-    ):
+    symbols = {*tensor.parameters, *chisel.parameters}
+    if symbols and (extend or tensor.field.degree > 1):
         raise symbols_error("a tensor or chisel to be split over an extension field", symbols)
     if extend and fixed_field(restrictions, tensor.field).involution:
         raise ValueError("extend cannot be used with Hermitian operators, whose involution is lost")

@@ -18,7 +18,6 @@ from exactchisel.derivation.solve import is_tied_form, solve_space
 from exactchisel.derivation.solvers.pencils import polynomial_derivations
 from exactchisel.fields.fields import QQ, Field
 from exactchisel.fields.functions import is_number_field, joint_field
-from exactchisel.linear.echelon import echelon, kernel
 from exactchisel.linear.lattices import reduce_modes, short_basis
 from exactchisel.linear.sparse_echelon import non_pivots
 from exactchisel.linear.storage.arrays import Array, concatenate
@@ -34,6 +33,7 @@ from exactchisel.tensors.normal_forms import (
     is_reflexive,
     orthogonal_basis,
     sparse_bases,
+    without_radical,
 )
 from exactchisel.tensors.operators import to_sparse_rows, to_sparse_stacks
 from exactchisel.tensors.radicals import core_of, find_radical
@@ -75,9 +75,8 @@ def find_torus(problem: Problem, extend: bool) -> Search:
         reduce = math.prod(tensor.shape) <= REDUCIBLE_SIZE
         if reduce:
             search = _search(problem, reduce=False, extend=False)
-            if search.torus is None or (
-                search.torus.conclusion.proofs and not search.torus.obstructions
-            ):
+            torus = search.torus
+            if torus is None or (torus.conclusion.proofs and not torus.obstructions):
                 return search
     return _search(problem, reduce, extend)
 
@@ -112,9 +111,8 @@ def _basis_for_form(problem: Problem, reduce: bool) -> Array | None:
     if form.field == QQ and form == form.T:
         if not reduce:
             return None
-        radical = echelon(kernel(form))
-        units = Array.units(QQ, radical.free, len(form))
-        return concatenate([witt_basis(units @ form @ units.T) @ units, short_basis(radical.rows)])
+        form, complement, radical = without_radical(form)
+        return concatenate([witt_basis(form) @ complement, short_basis(radical)])
     is_large = len(form) > SMALL_SIDE and is_reflexive(form)
     return orthogonal_basis(form, problem.generator) if is_large else None
 

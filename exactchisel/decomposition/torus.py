@@ -85,9 +85,8 @@ def _largest_torus(start: Splitting, generator: np.random.Generator) -> Torus:
 
 def _split_fully(start: Splitting, generator: np.random.Generator) -> tuple[Splitting, Conclusion]:
     strategy, pending, finished = strategy_for(start.scalars.field), [start], []
-    for _ in progress(
-        itertools.count(), "splitting"
-    ):  # a part returns with more blocks, or in parts
+    # This ends: a part returns only with more blocks, or in smaller parts.
+    for _ in progress(itertools.count(), "splitting"):
         if not pending:
             break
         splitting = pending.pop()
@@ -95,12 +94,13 @@ def _split_fully(start: Splitting, generator: np.random.Generator) -> tuple[Spli
             finished.append((splitting, Conclusion(frozenset({proof}))))
         elif len(parts := splitting.summands(generator)) > 1:
             pending += parts
-        elif isinstance(
-            outcome := _step(tidy := strategy.tidied(splitting), strategy, generator), Conclusion
-        ):
-            finished.append((tidy, outcome))
         else:
-            pending.append(outcome)
+            splitting = strategy.tidied(splitting)
+            outcome = _step(splitting, strategy, generator)
+            if isinstance(outcome, Conclusion):
+                finished.append((splitting, outcome))
+            else:
+                pending.append(outcome)
     whole = Splitting.direct_sum([part for part, _ in finished])
     return whole, joint_conclusion([conclusion for _, conclusion in finished])
 

@@ -119,9 +119,8 @@ def products_at(product: Product, rows: SparseArray, columns: Integers) -> Spars
     count, width = rows.shape
     indices, values = [np.zeros((0, 2), dtype=np.int64)], [Array.zeros(rows.field, 0)]
     stacks, stored = to_sparse_stacks(rows, product._sizes), 0
-    for stack, start, weights in zip(
-        stacks, offsets(product._sizes), product._weights, strict=False
-    ):
+    starts = offsets(product._sizes)
+    for stack, start, weights in zip(stacks, starts, product._weights, strict=False):
         size = stack.shape[1]
         own = columns[(columns >= start) & (columns < start + size * size)] - start
         by_row, by_column = stack.transpose(1, 0, 2), stack.transpose(2, 0, 1)
@@ -133,9 +132,8 @@ def products_at(product: Product, rows: SparseArray, columns: Integers) -> Spars
             require_memory(300 * stored * rows.field.degree, "listing the structure constants")
             column, right, left = entries.indices.T
             position = start + row * size + wanted[column]
-            for pair, weight in zip(
-                (left * count + right, right * count + left), weights, strict=True
-            ):
+            pairs = left * count + right, right * count + left
+            for pair, weight in zip(pairs, weights, strict=True):
                 indices.append(np.column_stack([pair, position]))
                 values.append(entries.values * weight)
     return SparseArray.from_terms((count**2, width), np.concatenate(indices), concatenate(values))

@@ -66,9 +66,8 @@ def _draw_scales(ax: Any, shape: Sequence[int], sides: NDArray[Any]) -> None:
     for mode, (corner, direction) in enumerate(edges):
         start, outward = np.array(corner) @ sides, np.array(direction)
         count = max(1, round(7 * np.linalg.norm(sides[mode])))
-        for index in MaxNLocator(count, integer=True, min_n_ticks=1).tick_values(
-            0, shape[mode] - 1
-        ):
+        locator = MaxNLocator(count, integer=True, min_n_ticks=1)
+        for index in locator.tick_values(0, shape[mode] - 1):
             if 0 <= index < shape[mode] and index == int(index):
                 place = start + (index + 0.5) / shape[mode] * sides[mode]
                 ticks.append([place, place + 0.018 * outward])

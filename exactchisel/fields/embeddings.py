@@ -71,9 +71,8 @@ def _at(element: FieldElement, image: FieldElement) -> FieldElement:
 def compositum(first: Field, second: Field) -> Field:
     """Return the subfield of ℂ that two number fields generate."""
     y, x = flint.fmpq_mpoly_ctx.get(["y", "x"]).gens()
-    for multiple in itertools.count(
-        1
-    ):  # the sums α + kβ of conjugates coincide for finitely many k
+    # The sums α + kβ of conjugates coincide for finitely many k.
+    for multiple in itertools.count(1):
         shifted = _modulus_at(first, x - multiple * y)
         factors = shifted.resultant(_modulus_at(second, y), "y").factor()[1]
         if all(exponent == 1 for _, exponent in factors):

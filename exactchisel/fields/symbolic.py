@@ -163,9 +163,8 @@ def _notation(field: Field, written: tuple[Any, ...]) -> tuple[dict[Any, Any], l
     factors = {x: value for x, value in values.items() if value is not None}
     pairs, basis, rows = [(sympy.S.One, field(1))], [], list[Sequence[Rational]]()
     for number, value in pairs:  # only a new basis vector adds to the list
-        if len(rows) < field.degree and _rational_rows([*rows, value.coefficients]).rank() > len(
-            rows
-        ):
+        enlarged = [*rows, value.coefficients]
+        if len(enlarged) <= field.degree and _rational_rows(enlarged).rank() == len(enlarged):
             basis.append(number)
             rows.append(value.coefficients)
             pairs += [(sympy.expand(number * x), value * y) for x, y in factors.items()]

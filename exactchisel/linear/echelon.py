@@ -213,9 +213,14 @@ def rank(matrix: Array) -> int:
 
 def kernel(matrix: Array) -> Array:
     """Return the reduced basis, as rows, of the vectors v with `matrix @ v` zero."""
+    return kernel_form(matrix).rows
+
+
+def kernel_form(matrix: Array) -> Echelon:
+    """Return the echelon form of `kernel`."""
     # Pivoting from the last column makes the kernel's natural basis the reduced one.
     form, last = echelon(matrix[:, ::-1]), matrix.shape[1] - 1
-    return Echelon(last - form.free[::-1], last - form.pivots[::-1], -form.rest.T[::-1, ::-1]).rows
+    return Echelon(last - form.free[::-1], last - form.pivots[::-1], -form.rest.T[::-1, ::-1])
 
 
 def solve(matrix: Array, targets: Array) -> Array | None:

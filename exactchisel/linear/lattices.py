@@ -10,7 +10,7 @@ import numpy as np
 
 from exactchisel.fields.fields import GF, QQ
 from exactchisel.fields.functions import FunctionField, is_number_field
-from exactchisel.linear.echelon import echelon, inverse, kernel, rank
+from exactchisel.linear.echelon import echelon, inverse, kernel_form, rank
 from exactchisel.linear.fraction_free import coprime_polynomials
 from exactchisel.linear.multimodular import integral
 from exactchisel.linear.storage import integers
@@ -213,7 +213,7 @@ def _without_small_primes(generators: Integers) -> tuple[Integers, Any]:
     for prime, exponent in flint.fmpz(math.gcd(*minors) or 1).factor_smooth(bits=12, proved=0):
         p = int(prime)
         for _ in range(exponent if exponent > 1 and p < 2**20 else 0):
-            form = echelon(kernel(Array.from_integers(GF(p), generators)))
+            form = kernel_form(Array.from_integers(GF(p), generators))
             if not form.rank:
                 break
             relations, step = form.rows.numerators[..., 0], np.eye(count, dtype=np.int64)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from exactchisel.fields.functions import is_number_field, parameters_of
-from exactchisel.linear.echelon import complement, echelon, kernel, row_space
+from exactchisel.linear.echelon import complement, kernel, kernel_form, row_space
 from exactchisel.linear.multimodular import integral, lift_subspace
 from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.integers import Integers, distinct, sort
@@ -138,10 +138,9 @@ def sparse_kernel(matrix: SparseArray) -> SparseArray:
 
 def wide_kernel(matrix: Array) -> SparseArray:
     """Return `kernel` as a sparse array, which it is when the rank is far below the width."""
-    form, width = echelon(matrix[:, ::-1]), matrix.shape[1]
-    units = SparseArray.selection(matrix.field, width - 1 - form.free[::-1], width)
-    rest = SparseArray.from_dense(form.rest.T[::-1, ::-1])
-    return units - _placed(rest, width - 1 - form.pivots[::-1], width)
+    form, width = kernel_form(matrix), matrix.shape[1]
+    units = SparseArray.selection(matrix.field, form.pivots, width)
+    return units + _placed(SparseArray.from_dense(form.rest), form.free, width)
 
 
 def sparse_row_space(matrix: SparseArray) -> SparseArray:

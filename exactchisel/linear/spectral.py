@@ -60,38 +60,45 @@ def characteristic_polynomial(matrix: Array) -> Polynomial:
 
 
 def primary_components(matrix: Array) -> list[tuple[Polynomial, Array]]:
-    """Return each irreducible factor f of det(x − A), with the kernel of a high power of f(A).
+    """Return each irreducible factor f of det(x − A), with the kernel of a high power of f(A)."""
+    factors = characteristic_polynomial(matrix).factor()
+    if len(factors) == 1:
+        return [(factors[0][0], Array.identity(matrix.field, len(matrix)))]
+    spans, components = _sampled_components(matrix, factors), []
+    for number, (factor, exponent) in enumerate(factors):
+        dimension = factor.degree * exponent
+        is_found = spans and len(spans[number]) == dimension
+        basis = spans[number] if is_found else _generalized_kernel(factor(matrix), dimension)
+        components.append((factor, basis))
+    return components
 
-    The kernel is the image of the other factors. One Krylov sequence gives a vector of that image
-    for every f at once, which is all that is needed when the factors are many and small.
+
+def _sampled_components(matrix: Array, factors: Sequence[tuple[Polynomial, int]]) -> list[Array]:
+    """Return a subspace of each primary component, or nothing if that would save no time.
+
+    A component is the image of the other factors. One Krylov sequence gives a vector of that image
+    for every factor at once, which is all that is needed when the factors are many and small.
     """
     field, size = matrix.field, len(matrix)
-    polynomial = characteristic_polynomial(matrix)
-    factors = polynomial.factor()
-    if len(factors) == 1:
-        return [(factors[0][0], Array.identity(field, size))]
     dimensions = [factor.degree * exponent for factor, exponent in factors]
-    spans: list[Array | None] = [None] * len(factors)
-    is_slow_to_eliminate = is_number_field(field) and field.degree > 1
+    is_slow_to_eliminate = is_number_field(field) and field.degree > 1 and max(dimensions) == 1
     is_repeated = 2 * sum(factor.degree for factor, _ in factors) <= size
-    if len(factors) > 6 or is_repeated or (is_slow_to_eliminate and max(dimensions) == 1):
-        spare = 0 if not field.order else 1 if field.order > 50 else 4
-        count = min((max(dimensions) if is_repeated else sorted(dimensions)[-3:][0]) + spare, size)
-        vectors = Array.random(field, np.random.default_rng(0), count, size, bound=99)
-        # If the matrix is semisimple, a polynomial without repeated factors will do.
-        squarefree = functools.reduce(operator.mul, (factor for factor, _ in factors))
-        sequence = krylov(matrix, vectors, squarefree.degree + 1)
-        if (squarefree.coefficients @ sequence).is_zero():
-            images = _cofactors(squarefree) @ sequence[:-1]
-        elif len(factors) > 6:
-            images = _cofactors(polynomial) @ krylov(matrix, vectors, size)
-        else:
-            images = Array.zeros(field, len(factors), 0, size)
-        spans = [echelon(x[: n + 4 * spare]).rows for x, n in zip(images, dimensions, strict=True)]
-    return [
-        (f, span if span is not None and len(span) == n else _generalized_kernel(f(matrix), n))
-        for (f, _), span, n in zip(factors, spans, dimensions, strict=True)
-    ]
+    are_many = len(factors) > 6
+    if not (are_many or is_repeated or is_slow_to_eliminate):
+        return []
+    spare = 0 if not field.order else 1 if field.order > 50 else 4
+    count = min((max(dimensions) if is_repeated else sorted(dimensions)[-3:][0]) + spare, size)
+    vectors = Array.random(field, np.random.default_rng(0), count, size, bound=99)
+    # If the matrix is semisimple, a polynomial without repeated factors will do.
+    polynomial = functools.reduce(operator.mul, (factor for factor, _ in factors))
+    sequence = krylov(matrix, vectors, polynomial.degree + 1)
+    if not (polynomial.coefficients @ sequence).is_zero():
+        if not are_many:
+            return []
+        polynomial = functools.reduce(operator.mul, (f**exponent for f, exponent in factors))
+        sequence = krylov(matrix, vectors, size + 1)
+    images = _cofactors(polynomial) @ sequence[:-1]
+    return [echelon(x[: n + 4 * spare]).rows for x, n in zip(images, dimensions, strict=True)]
 
 
 @lru_cache(maxsize=4)  # the modes of a derivation often share their polynomial
@@ -124,6 +131,5 @@ def with_eigenvalues(basis: Array, sizes: Sequence[int], eigenvalues: Array) -> 
 def trace_free(operators: Array) -> Array:
     """Subtract from each matrix of a stack its mean eigenvalue, in characteristic 0."""
     field, size = operators.field, operators.shape[-1]
-    return operators - operators.trace()[:, None, None] * Array.identity(field, size) * Fraction(
-        1, size
-    )
+    means = operators.trace() * Fraction(1, size)
+    return operators - means[:, None, None] * Array.identity(field, size)

@@ -27,7 +27,7 @@ def substitution(matrix: SparseArray) -> SparseArray | None:
     terms = np.flatnonzero(np.bincount(rows)[rows] <= SHORT)
     if len(terms) < width:
         return None
-    bounds = np.searchsorted(rows, np.arange(len(matrix) + 1))
+    bounds = matrix.bounds()
     # In characteristic 0, dividing by anything but ±1 would make the entries grow.
     is_pivot = np.ones(len(rows), dtype=bool)
     if not field.order:
@@ -72,13 +72,10 @@ class _Values:
 
     def seed(self, unknowns: Integers) -> None:
         if len(unknowns):
-            numbers, self.seed_count = (
-                self.seed_count + np.arange(len(unknowns)),
-                self.seed_count + len(unknowns),
-            )
-            self._store(
-                unknowns, SparseArray.selection(self._values.field, numbers, self.seed_count)
-            )
+            numbers = self.seed_count + np.arange(len(unknowns))
+            self.seed_count += len(unknowns)
+            units = SparseArray.selection(self._values.field, numbers, self.seed_count)
+            self._store(unknowns, units)
 
     def define(
         self, unknowns: Integers, owners: Integers, sources: Integers, factors: Array

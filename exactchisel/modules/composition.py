@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from exactchisel.linear.echelon import Echelon, echelon, kernel
+from exactchisel.linear.echelon import Echelon, echelon, kernel, kernel_form
 from exactchisel.linear.spectral import characteristic_polynomial, on_quotient, on_subspace, power
 from exactchisel.linear.storage.arrays import Array
 from exactchisel.linear.storage.sparse import SparseArray
@@ -99,7 +99,7 @@ def proper_submodule(action: Array, generator: np.random.Generator) -> Echelon |
                 return span
         dual = spin(action.T, kernel(value.T)[:1])
         if dual.rank < size:
-            return echelon(kernel(dual.rows))
+            return kernel_form(dual.rows)
         if len(null) == factor.degree:
             # Norton: a submodule holds this kernel, or its annihilator holds the transpose's.
             return None
@@ -114,4 +114,4 @@ def _by_structure(action: Array, generator: np.random.Generator) -> Echelon | No
     if len(radical):
         return echelon((radical @ algebra).moveaxis(1, 0).flattening().T)
     singular = zero_divisor(endomorphisms(action), generator)
-    return None if singular is None else echelon(kernel(singular))
+    return None if singular is None else kernel_form(singular)

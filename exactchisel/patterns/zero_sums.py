@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exactchisel.linear.storage.arrays import Array, concatenate
-from exactchisel.linear.storage.integers import Integers
+from exactchisel.linear.storage.integers import Integers, runs, sort
 from exactchisel.support.resources import require_memory
 
 
@@ -65,13 +65,10 @@ def list_zero_sums(terms: Sequence[Array]) -> Integers:
         for term in half[1:]:
             sums[-1] = _pairwise_sums(sums[-1], term)
     left, right = label_vectors(sums[0], -sums[1])
-    order = np.argsort(right, kind="stable")
-    starts = np.searchsorted(right[order], left)
-    lengths = np.searchsorted(right[order], left, side="right") - starts
-    offsets = np.repeat(starts - (np.cumsum(lengths) - lengths), lengths)
-    choices = np.repeat(np.arange(len(left)), lengths), order[np.arange(len(offsets)) + offsets]
+    order, right = sort(right)
+    owners, picks = runs(np.searchsorted(right, np.arange(left.max(initial=0) + 2)), left)
     columns = [
         np.unravel_index(choice, [len(term) for term in half])
-        for choice, half in zip(choices, halves, strict=True)
+        for choice, half in zip((owners, order[picks]), halves, strict=True)
     ]
     return np.column_stack([*columns[0], *columns[1]])

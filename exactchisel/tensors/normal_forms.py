@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from exactchisel.fields.factoring import roots_in
-from exactchisel.linear.echelon import echelon, inverse, kernel
+from exactchisel.linear.echelon import echelon, inverse, kernel, kernel_form
 from exactchisel.linear.lattices import primitive
 from exactchisel.linear.storage.arrays import Array, concatenate, stack
 from exactchisel.support.progress import progress
@@ -44,25 +44,28 @@ def is_reflexive(form: Array) -> bool:
     return form.ndim == 2 and form.T in (form, -form)
 
 
+def without_radical(form: Array) -> tuple[Array, Array, Array]:
+    """Return a reflexive form on a complement of its radical, and the bases of those two."""
+    radical = kernel_form(form)
+    complement = Array.units(form.field, radical.free, len(form))
+    return form[radical.free][:, radical.free], complement, radical.rows
+
+
 def orthogonal_basis(form: Array, generator: np.random.Generator) -> Array:
     """Return rows that split a reflexive form into lines and planes, with its radical last.
 
     Over a finite field of odd order this is a Witt basis: all planes but one are hyperbolic.
     """
-    radical = echelon(kernel(form))
-    rest, found = Array.units(form.field, radical.free, len(form)), []
-    form = form[radical.free][:, radical.free]
+    (form, rest, radical), found = without_radical(form), []
     for _ in progress(range(len(form)), "splitting the form"):
         if len(form) == 0:
             break
         summand = _summand(form, generator)
         found.append(summand @ rest)
         orthogonal = echelon(summand @ form)
-        rest, form = (
-            orthogonal.residues(rest.T).T,
-            orthogonal.residues(orthogonal.residues(form).T).T,
-        )
-    return primitive(concatenate([*found, radical.rows]))
+        rest = orthogonal.residues(rest.T).T
+        form = orthogonal.residues(orthogonal.residues(form).T).T
+    return primitive(concatenate([*found, radical]))
 
 
 def _summand(form: Array, generator: np.random.Generator) -> Array:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exactchisel.linear.echelon import echelon, inverse, kernel
+from exactchisel.linear.echelon import echelon, inverse, kernel, kernel_form
 from exactchisel.linear.lattices import primitive
 from exactchisel.linear.polynomials import Polynomial
 from exactchisel.linear.spectral import krylov, on_subspace, primary_components
@@ -113,7 +113,7 @@ def _chains(a: Array, b: Array) -> tuple[list[Array], list[Array]]:
 
 def _completed(rows: Array) -> Array:
     """Complete independent rows to a basis, by unit vectors."""
-    return concatenate([rows, Array.identity(rows.field, rows.shape[1])[echelon(rows).free]])
+    return concatenate([rows, Array.units(rows.field, echelon(rows).free, rows.shape[1])])
 
 
 def _decoupling(a: Array, b: Array, height: int, width: int) -> tuple[Array, Array]:
@@ -123,7 +123,7 @@ def _decoupling(a: Array, b: Array, height: int, width: int) -> tuple[Array, Arr
     """
     corner, selection = b[height:, width:], a[:height, :width].T
     independent = echelon(corner.T).pivots
-    undo = inverse(corner[independent]) @ Array.identity(a.field, len(corner))[independent]
+    undo = inverse(corner[independent]) @ Array.units(a.field, independent, len(corner))
     shift, factor = selection @ b[:height, :width], undo @ a[height:, width:]
     x = selection @ (b[:height, width:] @ factor - a[:height, width:])
     while not shift.is_zero():  # each round doubles the number of terms of the sum of NⁱCMⁱ
@@ -148,7 +148,7 @@ def _primary_chains(matrix: Array, factor: Polynomial) -> list[Array]:
     nilpotent, size = factor(matrix), len(matrix)
     kernels = [echelon(matrix[:0])]
     while kernels[-1].rank < size:  # the kernels of a nilpotent matrix's powers grow
-        kernels.append(echelon(kernel(kernels[-1].residues(nilpotent.T).T)))
+        kernels.append(kernel_form(kernels[-1].residues(nilpotent.T).T))
     chains, layer = [], matrix[:0]
     for exponent in range(len(kernels) - 1, 0, -1):
         span, candidates = kernels[exponent - 1].extended(layer), kernels[exponent].rows

@@ -10,6 +10,7 @@ import numpy as np
 
 from exactchisel.linear.storage.integers import Integers, label_rows
 from exactchisel.linear.storage.sparse import SparseArray
+from exactchisel.linear.substitution import component_labels
 from exactchisel.restrictions.kinds import Restriction, Tied
 from exactchisel.tensors.tensor import Tensor
 
@@ -52,15 +53,12 @@ class BlockedTensor:
         self, engaged: Sequence[int], restrictions: Sequence[Restriction]
     ) -> list[list[Integers]]:
         """Return each summand's basis vectors. Blocks that entries or ties join stay together."""
-        from scipy.sparse import coo_array, csgraph
-
         links = [self.support[:, [engaged[0], mode]] for mode in engaged]
         for item in (item for item in restrictions if isinstance(item, Tied)):
             owners = [self.owners[mode] for mode in item.modes]
             links += [np.column_stack([owners[0], others]) for others in owners]
-        pairs, count = np.concatenate(links), len(self.modes)
-        graph = coo_array((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), shape=(count, count))
-        labels = csgraph.connected_components(graph, directed=False)[1]
+        ends = np.concatenate(links).ravel()
+        labels = component_labels(np.arange(len(ends)) // 2, ends, len(self.modes))
         summands = (
             [
                 np.flatnonzero((labels[owners] == label) | (mode not in engaged))

@@ -39,9 +39,8 @@ def solve_dense(
     def reduced_at(reduce: Homomorphism) -> Array | None:
         residues, rows = reduce(tensor), reduce(chisel)
         # The methods assume that reduction keeps the chisel's shape and creates no radical.
-        if not np.array_equal(rows.support(), chisel.support()) or any(
-            len(find_radical(residues, mode)) for mode in range(tensor.ndim - 1)
-        ):
+        radicals = (find_radical(residues, mode) for mode in range(tensor.ndim - 1))
+        if not np.array_equal(rows.support(), chisel.support()) or any(map(len, radicals)):
             return None
         return _candidates(residues, rows, generator, method)
 

@@ -47,12 +47,12 @@ class FramedTensor:
         That holds at the latest when the frames are bases. Some axes may be `widened` first.
         """
         widths = np.minimum(widths, tensor.shape).tolist()
-        while not all(
-            map((framed := FramedTensor.random(tensor, widths, generator)).sees_all_of, modes)
-        ):
+        framed = FramedTensor.random(tensor, widths, generator)
+        while not all(map(framed.sees_all_of, modes)):
             narrow = [axis for axis in widened or () if widths[axis] < tensor.shape[axis]]
             for axis in narrow or range(tensor.ndim):
                 widths[axis] = min(tensor.shape[axis], widths[axis] + 1 + widths[axis] // 4)
+            framed = FramedTensor.random(tensor, widths, generator)
         return framed
 
     def restricted(self, *whole_axes: int) -> Array:
