@@ -9,7 +9,6 @@ spaces move with t, so they are computed to first order in it.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,17 +39,12 @@ class Jet(NamedTuple):
     def T(self) -> Jet:
         return Jet(self.value.T, self.slopes.T)
 
-    def inverse_rows(self, key: slice) -> Jet | None:
-        """Complete the columns to a basis, unless they are dependent, and return rows of its dual.
-
-        The first rows are a left inverse, and the others project on the cokernel.
-        """
-        height, width = self.value.shape
-        if (form := echelon(self.value.T)).rank < width:
+    def cokernel(self) -> Jet | None:
+        """Return a projection on the cokernel, unless the columns are dependent."""
+        if (dual := _dual_rows(self.value)) is None:
             return None
-        units = Array.units(self.value.field, form.free, height)
-        dual = inverse(concatenate([self.value, units.T], axis=1))
-        return Jet(dual[key], self.slopes.contract(1, -dual[key].T) @ dual[:width])
+        undo, projection = dual
+        return Jet(projection, self.slopes.contract(1, -projection.T) @ undo)
 
     def orbit(self, rows: Jet, length: int) -> Jet:
         """Return R, R·M, R·M², … below one another, where M is this matrix."""
@@ -59,6 +53,15 @@ class Jet(NamedTuple):
         for term in (values[:-1] @ self.slopes.moveaxis(1, 0)).moveaxis(2, 1):
             slopes.append(slopes[-1] @ self.value + term)
         return Jet(concatenate(list(values)), concatenate(slopes, axis=1))
+
+
+def _dual_rows(columns: Array) -> tuple[Array, Array] | None:
+    """Return a left inverse and a projection on the cokernel, unless the columns are dependent."""
+    height, width = columns.shape
+    if (form := echelon(columns.T)).rank < width:
+        return None
+    dual = inverse(concatenate([columns, Array.units(columns.field, form.free, height).T], axis=1))
+    return dual[:width], dual[width:]
 
 
 def slices_needed(height: int, width: int) -> int:
@@ -114,20 +117,23 @@ def _by_chains(
     length = 1 if images > 1 else max(1, math.ceil(height / size - 3 / 2))
     require_memory(40 * len(units) * height**2 * field.degree, "reducing the equations")
 
-    def jet(k: int) -> Jet:
-        return Jet(problem.slices[k], problem.right_side(k, units))
-
-    first = _joined([jet(k).T for k in range(images)]).T
-    if (projection := first.inverse_rows(slice(images * width, None))) is None:
+    if (dual := _dual_rows(problem.slices[:images].moveaxis(1, 0).flattening())) is None:
         return None
-    maps = [projection @ jet(k) for k in range(images, min(count, images + KEPT_SLICES))]
+    undo, projection = dual
+
+    def jet(projected: Sylvester, k: int) -> Jet:
+        """Return some rows of Γ_k, in a basis that moves with the images of the first slices."""
+        coordinates = (undo @ problem.slices[k]).reshape(images, width, width)
+        moves = (projected.right_side(j, units, -x) for j, x in enumerate(coordinates))
+        return Jet(projected.slices[k], sum(moves, projected.right_side(k, units)))
+
+    quotient = problem.projected(projection)
+    maps = [jet(quotient, k) for k in range(images, min(count, images + KEPT_SLICES))]
     chains = Jet(Array.identity(field, width), Array.zeros(field, len(units), width, width))
     if length > 1:
-        undo = first.inverse_rows(slice(width))
-        assert undo is not None
-        step = undo @ jet(1)
+        step = jet(problem.projected(undo), 1)
         conditions = step.orbit(maps[0], length - 1)  # for a chain to go on, at each place
-        if (starts := conditions.T.inverse_rows(slice(len(conditions.value), None))) is None:
+        if (starts := conditions.T.cokernel()) is None:
             return None
         chains = step.T.orbit(starts, length)
         maps = [x @ chains.T for x in maps]
@@ -135,10 +141,6 @@ def _by_chains(
     if (solution := solve_sylvester(smaller, generator, budget)) is None:
         return None
     return _lifted(problem, chains, solution, generator)
-
-
-def _joined(jets: Sequence[Jet]) -> Jet:
-    return Jet(concatenate([x.value for x in jets]), concatenate([x.slopes for x in jets], axis=1))
 
 
 def _smaller_equations(maps: list[Jet], length: int, generator: np.random.Generator) -> Sylvester:

@@ -149,7 +149,7 @@ class _Spinner:
         # The response to one matrix of the pool serves S₀ and S₁ alike, since P commutes with it.
         response = _combined(corners, self._columns(unforced, self.pool))
         forced = response @ second - response.contract(1, self.slices[1, :size, :size].T) @ first
-        spun = _combined(corners, self._columns(free, self.pool[..., :0]))
+        spun = self._spun(corners, units)
         padded = concatenate([images[:, :size], Array.zeros(field, len(images), width - size)], 1)
         pooled = concatenate([padded, vectors]) @ self.pool
 
@@ -167,6 +167,22 @@ class _Spinner:
             block = concatenate([homogeneous, rest], axis=2)
             blocks.append(block.reshape(len(test) * height, block.shape[2]))
         return concatenate(blocks)
+
+    def _spun(self, weights: Array, units: Array) -> Array:
+        """Return combinations of the corner's columns, for each free unknown alone.
+
+        They depend on a chain's start by a polynomial in P. That commutes with P, so its values on
+        the first vectors of the chains give all the others.
+        """
+        size, count = self.size, len(self.starts)
+        firsts = (size * np.arange(count) + self.starts[:, None]).ravel()
+        free = self._split(concatenate([units[:, firsts], units[:, count * size :]], axis=1))
+        spun = _combined(weights, self._columns(free, self.pool[..., :0]))
+        values = spun[..., : count**2].reshape(len(weights), size, count, count)
+        lengths, step = self.ends + 1 - self.starts, self.slices[1, :size, :size]
+        chains = [krylov(step, values[:, :, c].T, n) for c, n in enumerate(lengths.tolist())]
+        whole = concatenate(chains).transpose(1, 3, 2, 0).reshape(len(weights), size, count * size)
+        return concatenate([whole, spun[..., count**2 :]], axis=2)
 
     def _operators(self, solutions: Array) -> Solution:
         """Write out X and Y, in the old bases."""

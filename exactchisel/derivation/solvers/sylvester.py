@@ -71,5 +71,12 @@ class Sylvester(NamedTuple):
 
     def right_side(self, k: int, parameters: Array, columns: Array | None = None) -> Array:
         """Return the stack of the S_k(t) for each row t, or of their products with some columns."""
-        pool = self.pool if columns is None else self.pool.contract(1, columns)
-        return (pool @ (self.weights[k] @ parameters.T)).moveaxis(2, 0)
+        pool, weights = self.pool, self.weights[k] @ parameters.T
+        if columns is not None and len(weights) < len(parameters):
+            pool, columns = pool.contract(1, columns), None
+        sides = (pool @ weights).moveaxis(2, 0)
+        return sides if columns is None else sides @ columns
+
+    def projected(self, rows: Array) -> Sylvester:
+        """Multiply every matrix on the left."""
+        return Sylvester(self.slices.contract(1, rows.T), rows @ self.pool, self.weights)
