@@ -76,10 +76,11 @@ def sylvester_cost(height: int, width: int, parameters: int) -> float:
 
 
 def _costs(height: int, width: int, parameters: int) -> tuple[float, float]:
-    """Estimate spinning at once, and reducing first; that needs t to have few entries."""
+    """Estimate spinning at once, and reducing first; that must leave enough equations for t."""
     spinning = spin_cost(width, 1 + height - width, parameters)
-    reducing = OVERHEAD + 15 * (parameters + 8) * height**2 * width
-    return spinning, reducing if height > width > parameters / 2 else math.inf
+    reducing = OVERHEAD + 8 * (parameters + 8) * height * width * (height + 2 * parameters)
+    is_enough = 2 * min(height - width, width) * width > parameters
+    return spinning, reducing if is_enough else math.inf
 
 
 def _images(height: int, width: int) -> int:
@@ -154,9 +155,7 @@ def _smaller_equations(maps: list[Jet], length: int, generator: np.random.Genera
     count = min(len(both), KEPT_SLICES + 1 + (parameters + 8) // (height * width))
     if count < len(both):
         both = random_frame(field, len(both), count, generator).T @ both
-    pool = both[:, 1:].transpose(2, 3, 0, 1).reshape(height, width, count * parameters)
-    units = Array.identity(field, count * parameters)
-    return Sylvester(both[:, 0], pool, units.reshape(count, parameters, len(units)).T)
+    return Sylvester.with_slopes(both[:, 0], both[:, 1:])
 
 
 def _lifted(

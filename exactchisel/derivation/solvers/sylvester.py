@@ -64,6 +64,17 @@ class Sylvester(NamedTuple):
         pool = pools[0] if len(pools) == 1 else concatenate([slices[..., :0], *pools], axis=2)
         return Sylvester(slices.moveaxis(2, 0), pool, Array.from_integers(slices.field, weights))
 
+    @staticmethod
+    def with_slopes(slices: Array, slopes: Array) -> Sylvester:
+        """Take S_k(t) = t @ slopes[k]. The pool is those matrices, or the units if fewer."""
+        count, parameters, height, width = slopes.shape
+        units = Array.identity(slices.field, min(count * parameters, height * width))
+        if len(units) == height * width:
+            weights = slopes.reshape(count, parameters, len(units)).T
+            return Sylvester(slices, units.reshape(height, width, len(units)), weights)
+        pool = slopes.transpose(2, 3, 0, 1).reshape(height, width, len(units))
+        return Sylvester(slices, pool, units.reshape(count, parameters, len(units)).T)
+
     @property
     def T(self) -> Sylvester:
         """The transposed equations, with t negated."""
