@@ -30,6 +30,7 @@ from exactchisel.restrictions.kinds import Restriction, Tied, Transposed
 from exactchisel.tensors.tensor import sparse_of
 
 INVARIANT_ORDER_LIMIT = 5 * 10**7  # tuples times blocks, which bounds the time to rank the blocks
+LONG_ENTRY = 10**6
 
 
 def ordered_decomposition(problem: Problem, search: Search, found: Eigenspaces) -> Decomposition:
@@ -67,21 +68,21 @@ def ordered_decomposition(problem: Problem, search: Search, found: Eigenspaces) 
         scalar_dimension=len(weights.scalar_rows),
         is_proved_finest=bool(conclusion.proofs),
         reason=verdict(conclusion.proofs, conclusion.doubt, field, len(blocks) == tensor.valence),
-        obstructions=tuple(str(each.polynomial) for each in obstructions),
+        obstructions=tuple(dict.fromkeys(str(each.polynomial) for each in obstructions)),
         proof=deepest(conclusion.proofs),
     )
 
 
 def _readable(basis: Array) -> Array:
-    """Return a short basis that depends on the subspace alone, so that tied modes get the same."""
+    """Return a short basis, and if it can be, one that depends on the subspace alone."""
     rows = primitive(row_space(basis))
-    if (
-        is_number_field(rows.field)
-        and rows.lies_in_prime_field()
-        and min(len(rows), rows.height) > 1
-    ):
-        return min(rows, short_basis(rows), key=lambda x: x.height)
-    return rows
+    if not is_number_field(rows.field):
+        return rows
+    if not rows.lies_in_prime_field():  # dividing by a pivot multiplies the length by the degree
+        own = primitive(basis)
+        return own if rows.height > max(own.height**2, LONG_ENTRY) else rows
+    is_short = min(len(rows), rows.height) <= 1
+    return rows if is_short else min(rows, short_basis(rows), key=lambda x: x.height)
 
 
 def _without_parameters(weights: Weights) -> Weights:

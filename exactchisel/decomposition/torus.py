@@ -1,7 +1,7 @@
 """The splitting loop: a maximal split torus, over the given field or an extension."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -20,9 +20,9 @@ from exactchisel.fields.functions import parameters_of
 from exactchisel.linear.extensions import splitting_field
 from exactchisel.linear.polynomials import Polynomial
 from exactchisel.linear.spectral import characteristic_polynomial, semisimple_part
-from exactchisel.linear.storage.arrays import Array, concatenate
+from exactchisel.linear.storage.arrays import Array, concatenate, stack
 from exactchisel.support.progress import progress
-from exactchisel.tensors.operators import to_rows, to_stacks
+from exactchisel.tensors.operators import offsets, to_rows, to_stacks
 
 ATTEMPTS = 6
 CHOICES = 4  # polynomials to compare on each block
@@ -30,8 +30,9 @@ CHOICES = 4  # polynomials to compare on each block
 
 @dataclass(frozen=True)
 class Obstruction:
-    """A semisimple derivation, and an irreducible factor of degree 2 or more on some block."""
+    """A semisimple derivation, and an irreducible factor of degree 2 or more on a block."""
 
+    block: int
     derivation: Array
     polynomial: Polynomial
 
@@ -53,14 +54,29 @@ def maximal_torus(splitting: Splitting, extend: bool, generator: np.random.Gener
         if not extend or not torus.obstructions:
             return torus
         splitting, obstruction = torus.splitting, torus.obstructions[0]
-        derivation, polynomial = obstruction.derivation, obstruction.polynomial
+        choices, polynomial = obstruction.derivation[None], obstruction.polynomial
+        if seems_commutative(splitting, generator):
+            choices = stack([_blockwise(splitting, torus.obstructions), obstruction.derivation])
         while True:  # each round raises the degree, which has a limit
             embedding = splitting_field(polynomial, base, size)
-            splitting, derivation = splitting.extend(embedding), embedding(derivation)
-            if finer := splitting.refine(derivation):
+            splitting, choices = splitting.extend(embedding), embedding(choices)
+            if finer := _first_split(splitting, choices):
                 break
-            polynomial = max(_factors(splitting, derivation), key=lambda factor: factor.degree)
+            polynomial = max(_factors(splitting, choices[-1]), key=lambda factor: factor.degree)
         splitting = finer
+
+
+def _blockwise(splitting: Splitting, obstructions: Sequence[Obstruction]) -> Array:
+    """Take each block's matrix from its own obstruction, to split them all at once.
+
+    That is no derivation, but commuting ones keep its primary components. A block that is left for
+    a search over the larger field has far longer polynomials there.
+    """
+    joined, starts = obstructions[0].derivation, offsets(splitting.sizes)
+    for obstruction in obstructions[1:]:
+        own = slice(starts[obstruction.block], starts[obstruction.block + 1])
+        joined = joined.updated(own, obstruction.derivation[own])
+    return joined
 
 
 def _largest_torus(start: Splitting, generator: np.random.Generator) -> Torus:
@@ -144,15 +160,14 @@ def _obstructions(splitting: Splitting, generator: np.random.Generator) -> tuple
         for number, matrix in splitting.on_blocks(element).items():
             if len(choices := found[number]) < enough:
                 factor = characteristic_polynomial(matrix).factor()[-1][0]
-                choices += [Obstruction(element, factor)] * (factor.degree > 1)
+                choices += [Obstruction(number, element, factor)] * (factor.degree > 1)
 
     def preference(obstruction: Obstruction) -> tuple[object, ...]:
         return sign * obstruction.polynomial.degree, obstruction.polynomial.sort_key()
 
     best = sorted((min(choices, key=preference) for choices in found if choices), key=preference)
-    distinct = {obstruction.polynomial: obstruction for obstruction in best}
     is_usable = cache(partial(_has_semisimple_part, splitting))  # one derivation serves many blocks
-    return tuple(x for x in distinct.values() if is_usable(x.derivation))
+    return tuple(x for x in best if is_usable(x.derivation))
 
 
 def _has_semisimple_part(splitting: Splitting, derivation: Array) -> bool:

@@ -8,7 +8,8 @@ from functools import cached_property, lru_cache
 import flint
 import numpy as np
 
-from exactchisel.fields.fields import QQ, Field, FiniteField
+from exactchisel.fields.fields import Field, FiniteField
+from exactchisel.fields.functions import is_number_field
 from exactchisel.linear.echelon import inverse, spread
 from exactchisel.linear.polynomials import Polynomial
 from exactchisel.linear.storage import integers
@@ -85,6 +86,12 @@ def at_a_prime(array: Array) -> Array:
 
 def images_past(bound: int, *arrays: Array) -> Iterator[list[Array]]:
     """Yield integral arrays over residue fields, at primes whose product passes a bound."""
+    for reduction, residues in _residues_past(bound, arrays):
+        yield from ([f(x) for x in residues] for f in reduction.maps)
+
+
+def _residues_past(bound: int, arrays: Sequence[Array]) -> Iterator[tuple[Reduction, list[Array]]]:
+    """Yield each reduction, with the arrays' numerators modulo its prime."""
     field, chosen, bits = arrays[0].field, [], 0
     for reduction in reductions(field):
         chosen.append(reduction)
@@ -96,7 +103,7 @@ def images_past(bound: int, *arrays: Array) -> Iterator[list[Array]]:
         batch = chosen[start : start + step]
         tables = [remainders(x.numerators, [each.prime for each in batch]) for x in arrays]
         for reduction, *residues in zip(batch, *tables, strict=True):
-            yield from ([f(Array(field, x)) for x in residues] for f in reduction.maps)
+            yield reduction, [Array(field, x) for x in residues]
 
 
 def product_bound(left: Array, right: Array, terms: int) -> int:
@@ -110,27 +117,35 @@ def product_bound(left: Array, right: Array, terms: int) -> int:
 
 
 def product_modulo_primes(array: Array, matrices: Sequence[Array]) -> SparseArray | None:
-    """Contract each axis of a large rational array with a long matrix; or else return None.
+    """Contract each axis of a large array over a number field with a long matrix, or return None.
 
     Only the nonzero entries of the result are then ever long, and they are often few.
     """
-    if array.size < MANY_ENTRIES or any(x.field != QQ for x in [array, *matrices]):
+    field, degree = array.field, array.field.degree
+    is_large = array.size * math.isqrt(degree) >= MANY_ENTRIES
+    if not (is_large and is_number_field(field)) or any(x.field != field for x in matrices):
         return None
-    bound = 2 * array.height * math.prod(len(x) * x.height for x in matrices)
+    table = multiplication_table(field)
+    growth = degree**2 * table.height  # of the numerators, in a product of two entries
+    bound = 2 * array.height * math.prod(len(x) * x.height * growth for x in matrices)
     if not integers.WORD < bound < 2**LONGEST_BOUND:
         return None
     size, primes, tables = math.prod(max(x.shape) for x in matrices), [], []
-    require_memory((40 + bound.bit_length()) * size, "this change of basis")
-    for image, *changes in images_past(bound, *map(integral, [array, *matrices])):
+    require_memory((40 + bound.bit_length()) * size * degree, "this change of basis")
+    for reduction, (residues, *changes) in _residues_past(bound, [array, *matrices]):
+        images = [f(residues) for f in reduction.maps]
         for change in changes:
-            image = image.moveaxis(0, -1) @ change
-        primes.append(image.field.characteristic)
-        tables.append(image.numerators.astype(np.int32).ravel())
-    places = np.flatnonzero(functools.reduce(np.logical_or, tables))
-    values = ChineseRemainders(primes).lift(np.stack([table[places] for table in tables]))
-    denominator = math.prod(x.denominator for x in [array, *matrices])
-    indices = np.column_stack(np.unravel_index(places, image.shape))
-    return SparseArray(image.shape, indices, Array(QQ, values[:, None], denominator))
+            images = [
+                x.moveaxis(0, -1) @ f(change) for x, f in zip(images, reduction.maps, strict=True)
+            ]
+        primes.append(reduction.prime)
+        tables.append(reduction.interpolate(images).astype(np.int32).reshape(-1, degree))
+    places = np.flatnonzero(functools.reduce(np.logical_or, tables).any(axis=1))
+    scale = table.denominator ** len(matrices)
+    values = ChineseRemainders(primes).lift(np.stack([x[places].ravel() for x in tables]), scale)
+    denominator = scale * math.prod(x.denominator for x in [array, *matrices])
+    indices = np.column_stack(np.unravel_index(places, shape := images[0].shape))
+    return SparseArray(shape, indices, Array(field, values.reshape(-1, degree), denominator))
 
 
 def lift_subspace(

@@ -89,3 +89,16 @@ def test_long_bases_are_applied_modulo_primes():
     for matrix in matrices:
         expected = np.tensordot(expected, matrix, (0, 0))
     assert ec.Tensor(array).transform(matrices).tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("modulus", ["a^2 + 1", "a^4 + a/3 + 1/2"])
+def test_long_bases_over_a_number_field(modulus):
+    field, generator = ec.NumberField(modulus), np.random.default_rng(0)
+    array = generator.integers(-9, 10, (20, 25, 22)).astype(object)
+    powers = np.array([(field.generator + Fraction(k, 2)) ** 21 for k in range(5)])
+    matrices = [powers[generator.integers(5, size=(n, 1 + (n == 22)))] for n in array.shape]
+    expected = array
+    for matrix in matrices:
+        expected = np.tensordot(expected, matrix, (0, 0))
+    result = ec.Tensor(array, field).transform([x.tolist() for x in matrices])
+    assert result.tolist() == expected.tolist()
