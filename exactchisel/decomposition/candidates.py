@@ -15,7 +15,7 @@ from exactchisel.decomposition.maximality import Finding
 from exactchisel.decomposition.splitting import Splitting
 from exactchisel.fields.fields import Field
 from exactchisel.fields.functions import is_number_field
-from exactchisel.linear.echelon import echelon, kernel
+from exactchisel.linear.echelon import echelon, kernel, spread
 from exactchisel.linear.lattices import (
     is_quick_to_reduce,
     primitive,
@@ -28,6 +28,7 @@ from exactchisel.linear.polynomials import Polynomial, norm_polynomial
 from exactchisel.linear.spectral import trace_free
 from exactchisel.linear.storage.arrays import Array, concatenate
 from exactchisel.modules.composition import Factor
+from exactchisel.modules.forms import is_never_positive
 from exactchisel.modules.spinning import nonscalar_part
 from exactchisel.tensors.operators import to_rows, to_stacks
 
@@ -122,6 +123,8 @@ class LatticeStrategy(Strategy):
             rows = _short_elements(splitting, rows)  # and the structure finds what this misses
             yield from _random_elements(splitting, rows, generator, 1)
             return
+        if _is_compact(splitting):
+            return
         if not is_quick_to_reduce(rows) or len(rows) > MANY_ROWS:  # the centre leaves summands
             center = _center(splitting, rows, generator)
             yield scalars.random(generator, len(center), bound=20) @ center
@@ -161,6 +164,13 @@ def seems_commutative(splitting: Splitting, generator: np.random.Generator) -> b
     sample = splitting.scalars.random(generator, 3, len(splitting.centralizer))
     stacks = to_stacks(sample @ splitting.centralizer, splitting.sizes)
     return all(x @ y == y @ x and x @ z == z @ x for x, y, z in stacks if len(x) > 1)
+
+
+def _is_compact(splitting: Splitting) -> bool:
+    """Tell whether no derivation has a real spread of eigenvalues, so that none can split."""
+    rows = to_rows([trace_free(action) for action in splitting.actions])
+    sample = rows[spread(len(rows), 8)]  # which nearly always shows that one has
+    return all(is_never_positive(splitting.trace_form(x)) for x in (sample, rows))
 
 
 def _random_elements(

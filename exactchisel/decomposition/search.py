@@ -16,7 +16,7 @@ from exactchisel.decomposition.torus import Torus, maximal_torus
 from exactchisel.derivation.solutions import Solutions
 from exactchisel.derivation.solve import is_tied_form, solve_space
 from exactchisel.derivation.solvers.pencils import polynomial_derivations
-from exactchisel.fields.fields import QQ, Field
+from exactchisel.fields.fields import Field
 from exactchisel.fields.functions import is_number_field, joint_field
 from exactchisel.linear.lattices import reduce_modes, short_basis
 from exactchisel.linear.sparse_echelon import non_pivots
@@ -108,11 +108,11 @@ def _basis_for_form(problem: Problem, reduce: bool) -> Array | None:
     if not is_tied_form(problem.tensor, problem.chisel, problem.restrictions):
         return None
     form = array_of(problem.tensor)
-    if form.field == QQ and form == form.T:
+    if is_number_field(form.field) and form.lies_in_prime_field() and form == form.T:
         if not reduce:
             return None
-        form, complement, radical = without_radical(form)
-        return concatenate([witt_basis(form) @ complement, short_basis(radical)])
+        core, complement, radical = without_radical(form.coefficients()[..., 0])
+        return concatenate([witt_basis(core) @ complement, short_basis(radical)]).extend(form.field)
     is_large = len(form) > SMALL_SIDE and is_reflexive(form)
     return orthogonal_basis(form, problem.generator) if is_large else None
 

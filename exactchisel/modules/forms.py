@@ -4,7 +4,12 @@ from fractions import Fraction
 
 from exactchisel.fields.embeddings import is_nonnegative_somewhere
 from exactchisel.linear.echelon import inverse, kernel, row_space
-from exactchisel.linear.lattices import primitive, short_basis, short_preimages
+from exactchisel.linear.lattices import (
+    primitive,
+    short_basis,
+    short_in_overlattice,
+    short_preimages,
+)
 from exactchisel.linear.spectral import characteristic_polynomial, trace_free
 from exactchisel.linear.storage.arrays import Array, concatenate, diagonal_matrix
 from exactchisel.modules.homomorphisms import homomorphisms
@@ -85,19 +90,40 @@ def isotropic_subspace(form: Array) -> tuple[Array, str]:
 
 
 def witt_basis(form: Array) -> Array:
-    """Return rows in which a nondegenerate form over ℚ is hyperbolic planes and what is left.
+    """Return rows in which a nondegenerate form over ℚ is hyperbolic planes and a small rest.
 
-    A definite rest is made diagonal. Any other keeps its lattice, since its determinant may have to
+    A definite rest is made diagonal. Any other stays a lattice, since its determinant may have to
     be factored.
     """
     zeros = isotropic_subspace(form)[0]
     planes = concatenate([zeros, hyperbolic_partner(form, zeros)])
-    basis, rest = [planes], short_basis(kernel(planes @ form))
-    if any(is_never_positive(rest @ x @ rest.T) for x in (form, -form)):
-        for _ in range(len(rest)):
-            basis.append(rest[:1])
-            rest = short_basis(kernel(rest[:1] @ form @ rest.T) @ rest)
-    return concatenate([*basis, rest])
+    if len(rest := short_basis(kernel(planes @ form))):
+        rest = _minimal_lattice(rest @ form @ rest.T) @ rest
+        gram = rest @ form @ rest.T
+        if is_never_positive(gram) or is_never_positive(-gram):
+            rest = _orthogonal_lines(gram) @ rest
+    return concatenate([planes, rest])
+
+
+def _minimal_lattice(form: Array) -> Array:
+    """Undo what a change of basis added to a form's determinant, and return a reduced basis."""
+    units, lines = Array.identity(form.field, len(form)), _orthogonal_lines(form)
+    if len(lines) < len(form):
+        return units
+    # Lengths are measured by the definite form whose diagonal has the same absolute values.
+    values, undo = (lines @ form @ lines.T).diagonal().tolist(), inverse(lines)
+    norm = (undo * Array.from_scalars(form.field, list(map(abs, values)))) @ undo.T
+    lattice = short_in_overlattice(form, norm)
+    return lattice if len(lattice) else units
+
+
+def _orthogonal_lines(form: Array) -> Array:
+    """Return the rows of Gram and Schmidt, which are a basis unless a zero of the form was met."""
+    lines, rest = form[:0], Array.identity(form.field, len(form))
+    while len(rest) and not (values := rest @ (form @ rest[0]))[0].is_zero():  # a row leaves
+        lines = concatenate([lines, rest[:1]])
+        rest = primitive(rest[1:] * values[0] - values[1:, None] * rest[0])
+    return lines
 
 
 def hyperbolic_partner(form: Array, subspace: Array) -> Array:

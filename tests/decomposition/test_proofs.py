@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import sympy
-from classical import CASES, cubic_algebra, cyclic_algebra, digits
+from classical import CASES, Form, cubic_algebra, cyclic_algebra, digits
 
 import exactchisel as ec
 from exactchisel import gallery
@@ -92,6 +92,42 @@ def test_the_bases_of_a_hidden_pencil_are_short(seed):
     """Hadamard's bound on the minors of 7 rows of 0 and ±1 has three digits."""
     pencil = ec.Tensor(np.stack([np.eye(7, 8, k, dtype=int) for k in (0, 1)], axis=2))
     assert digits(ec.decompose(gallery.scramble(pencil, seed))) <= 3
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        Form([1] * 8, [1] * 8, ec.NumberField("a^2 + 1")),  # ⟨1,1⟩ is hyperbolic
+        Form([1, 1, -3], [1] * 3, ec.NumberField("a^2 + 1")),
+        # −1 is a sum of four squares but of no fewer, since this field lies in ℚ₂.
+        Form([1] * 5, [1, 3, 1], ec.NumberField("a^2 + 7")),
+        Form([1, 2, 3, 1009] * 5, [20]),
+    ],
+)
+def test_a_form_is_made_small_before_it_is_split(case):
+    tensor, blocks = case.scrambled(seed=1, bound=100)
+    result = ec.decompose(tensor, within=case.within)
+    assert (sorted(result.block_sizes[0]), result.is_proved_finest) == (sorted(blocks), True)
+
+
+def test_a_gram_matrix_is_whole():
+    vectors = np.random.default_rng(0).integers(-9, 10, (20, 25))
+    result = ec.decompose(ec.Tensor(vectors @ vectors.T), within=Form.within)
+    assert (result.block_sizes[0], result.proof) == ((20,), "definite")
+
+
+def test_lines_over_an_extension_are_short():
+    """They are the scramble's adjugate times roots of unity; Hadamard bounds that by 12 digits."""
+    result = ec.decompose(gallery.scramble(gallery.cyclic_algebra(11), 1, 3), extend=True)
+    assert (result.block_sizes[0], result.field) == ((1,) * 11, ec.CyclotomicField(11))
+    assert digits(result) <= 12
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_extending_ends_when_the_modes_suggest_different_subfields(seed):
+    tensor = gallery.scramble(ec.algebras.polynomial_quotient(["x^2 - 2", "y^2 - 3"]), seed)
+    result = ec.decompose(tensor, extend=True)
+    assert (result.block_sizes[0], result.field.degree) == ((1,) * 4, 4)
 
 
 def test_a_splitting_field_has_a_short_modulus():

@@ -17,6 +17,7 @@ WORD = 2**62
 # Floating-point matrix products are exact while every partial sum is at most these bounds.
 EXACT_IN_FLOAT32 = 2**24
 EXACT_IN_FLOAT64 = 2**53
+SPARSE_GAIN = 200  # FLINT takes so many products, zeros included, in the time of one of Python's
 
 
 def height(values: Integers) -> int:
@@ -120,6 +121,13 @@ def matmul(left: Integers, right: Integers, modulus: int) -> Integers:
             return _matmul_by_halves(left, right)
     if min(*left.shape, right.shape[1]) <= 4:  # too thin to repay the crossing to FLINT
         return reduce(left.astype(object) @ right.astype(object), modulus)
+    in_left, in_right = left != 0, right != 0
+    if SPARSE_GAIN * int(in_left.sum(axis=0) @ in_right.sum(axis=1)) < left.size * right.shape[1]:
+        product = np.zeros((len(left), right.shape[1]), dtype=object)
+        for k, (rows, columns) in enumerate(zip(in_left.T, in_right, strict=True)):
+            terms = np.multiply.outer(left[rows, k].astype(object), right[k, columns])
+            product[np.ix_(rows, columns)] += terms
+        return reduce(product, modulus)
     return reduce(from_flint(to_flint(left) * to_flint(right)), modulus)
 
 

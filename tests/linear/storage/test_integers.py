@@ -51,6 +51,15 @@ def test_products_that_fit_a_word_but_not_a_float(bits):
     assert product.tolist() == (left @ right).tolist()
 
 
+@pytest.mark.parametrize("bits", [61, 300])
+def test_sparse_products_of_long_integers(bits):
+    generator = np.random.default_rng(bits)
+    left, right = (generator.random((2, 40, 40)) < 0.05) * generator.integers(-1, 2, (2, 40, 40))
+    left, right = left.astype(object) * 2**bits, right.astype(object) * 3**30
+    product = integers.matmul(integers.compact(left), integers.compact(right), 0)
+    assert product.tolist() == (left @ right).tolist()
+
+
 @pytest.mark.parametrize("scale", [1, 2**40, 2**200])
 def test_row_labels_follow_lexicographic_order(scale):
     rng = random.Random(0)
