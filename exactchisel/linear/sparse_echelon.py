@@ -8,7 +8,7 @@ from exactchisel.fields.functions import is_number_field, parameters_of
 from exactchisel.linear.echelon import complement, kernel, kernel_form, row_space
 from exactchisel.linear.multimodular import integral, lift_subspace
 from exactchisel.linear.storage.arrays import Array
-from exactchisel.linear.storage.integers import Integers, distinct, sort
+from exactchisel.linear.storage.integers import Integers, distinct, run_starts, sort
 from exactchisel.linear.storage.sparse import SparseArray, concatenate_sparse
 from exactchisel.linear.substitution import component_labels, substitution
 from exactchisel.support.progress import progress
@@ -66,7 +66,7 @@ def _without_zeros(matrix: SparseArray) -> tuple[SparseArray, Integers, Integers
         kept = ~is_zero[columns]
         rows, columns, terms = rows[kept], columns[kept], terms[kept]
     is_used = np.bincount(columns, minlength=len(is_zero)) > 0
-    rows = np.cumsum(np.diff(rows, prepend=-1) != 0) - 1
+    rows = np.cumsum(run_starts(rows)) - 1
     indices = np.column_stack([rows, (np.cumsum(is_used) - 1)[columns]])
     shape = int(rows.max(initial=-1)) + 1, int(is_used.sum())
     rest = SparseArray(shape, indices, matrix.values[terms])
@@ -83,7 +83,7 @@ def connected_components(matrix: SparseArray) -> Iterator[tuple[Integers, Sparse
     order = sort(labels[columns])[0]
     for terms in np.split(order, np.flatnonzero(np.diff(labels[columns][order])) + 1):
         if len(terms):
-            own_rows = np.cumsum(np.diff(rows[terms], prepend=-1) != 0) - 1
+            own_rows = np.cumsum(run_starts(rows[terms])) - 1
             own, own_columns = distinct(columns[terms])
             indices, shape = np.column_stack([own_rows, own_columns]), (own_rows[-1] + 1, len(own))
             yield used[own], SparseArray(tuple(map(int, shape)), indices, matrix.values[terms])

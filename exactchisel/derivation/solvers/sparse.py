@@ -16,7 +16,15 @@ from exactchisel.fields.fields import Field
 from exactchisel.linear.echelon import spread
 from exactchisel.linear.sparse_echelon import SparseSystem
 from exactchisel.linear.storage.arrays import Array, concatenate
-from exactchisel.linear.storage.integers import WORD, Integers, distinct, label_rows, runs, sort
+from exactchisel.linear.storage.integers import (
+    WORD,
+    Integers,
+    distinct,
+    label_rows,
+    run_starts,
+    runs,
+    sort,
+)
 from exactchisel.linear.storage.sparse import SparseArray, concatenate_sparse
 from exactchisel.support.progress import progress
 from exactchisel.support.resources import require_memory
@@ -25,8 +33,7 @@ from exactchisel.tensors.operators import offsets
 LISTED_TERMS = 300_000  # up to so many, the whole system is written down
 SAMPLED_ENTRIES = 3  # from each slice; every unknown is then in that many equations
 SAMPLES = 4
-PROBED_ROWS = 24
-EQUATIONS_PER_ROW = 12  # in the samples after the first
+UNKNOWNS_PER_ROW = 6  # of the candidates, whose equations make each sample after the first
 BATCH_TERMS = 2**16
 
 
@@ -65,22 +72,14 @@ def solve_sparse(
     if is_listed:
         return basis
     for seed in range(1, SAMPLES):  # a false candidate is costly to put through every equation
-        if equations.residuals(_sum_of_some(basis)).is_zero():
+        sample = equations.sample(unknowns, seed, UNKNOWNS_PER_ROW * (len(basis) + 1))
+        if (failures := basis.take(unknowns, axis=1) @ sample.T).is_zero():
             break
-        sample = equations.sample(unknowns, seed)
-        sample = sample.take(spread(len(sample), EQUATIONS_PER_ROW * len(basis)), axis=0)
-        system = SparseSystem(sample @ basis.take(unknowns, axis=1).T)
-        if system.largest > most:
+        if (system := SparseSystem(failures.T)).largest > most:
             return None
         basis = system.kernel() @ basis
     system = SparseSystem(equations.residuals(basis).T)
     return None if system.largest > most else system.kernel() @ basis
-
-
-def _sum_of_some(rows: SparseArray) -> SparseArray:
-    """Return one row, which seldom solves equations that many of the rows fail."""
-    is_chosen = np.isin(np.arange(len(rows)), spread(len(rows), PROBED_ROWS))
-    return SparseArray.from_dense(Array.from_integers(rows.field, is_chosen[None])) @ rows
 
 
 class SparseEquations:
@@ -135,16 +134,17 @@ class SparseEquations:
                 is_met[planes, indices[:, mode]] = True
                 is_shared |= is_met[planes[alone]]
             order, x = sort(indices[alone, mode])
-            firsts = np.flatnonzero(np.diff(x, prepend=-1))
+            firsts = np.flatnonzero(run_starts(x))
             own = is_kept[self.starts[mode] : self.starts[mode + 1]].reshape(size, size)
             own[x[firsts]] &= np.logical_and.reduceat(is_shared[order], firsts)
         return np.flatnonzero(is_kept)
 
-    def sample(self, unknowns: Integers, seed: int = 0) -> SparseArray:
-        """Return a few equations for each of some unknowns, given that the others are zero."""
+    def sample(self, unknowns: Integers, seed: int = 0, count: int = 0) -> SparseArray:
+        """Return a few equations in some unknowns, for each of them or for `count` of them."""
         terms = 2 * SAMPLED_ENTRIES * len(unknowns) * int(self.chisel.support().sum())
         require_memory(sparse_memory(terms, self.tensor.field), "sampling these equations")
-        chosen, (slices, shifts) = self._first_entries(seed), self._parts(unknowns)
+        chosen = self._first_entries(seed)
+        slices, shifts = self._parts(unknowns[spread(len(unknowns), count)] if count else unknowns)
         bounds = np.searchsorted(self.slices[chosen], np.arange(len(self.bounds)))
         owners, picks = runs(bounds, slices)
         return self._at(distinct(self.places[chosen[picks]] + shifts[owners])[0], unknowns)
@@ -188,7 +188,7 @@ class SparseEquations:
         field, (rows, unknowns), bounds = self.tensor.field, tuples.indices.T, tuples.bounds()
         slices, shifts = self._parts(unknowns)
         earlier_terms = np.append(0, np.cumsum(np.diff(self.bounds)[slices]))[bounds[:-1]]
-        firsts = np.flatnonzero(np.diff(earlier_terms // BATCH_TERMS, prepend=-1))
+        firsts = np.flatnonzero(run_starts(earlier_terms // BATCH_TERMS))
         batches = list(itertools.pairwise([*firsts, len(tuples)]))
         are_ones = tuples.values == Array.from_integers(field, np.ones_like(rows))
         parts, stored = [SparseArray.zeros(field, 0, self.span)], 0

@@ -197,20 +197,28 @@ def label_rows(rows: Integers) -> Integers:
 
 def sort(labels: Integers) -> tuple[Integers, Integers]:
     """Return the stable order of labels that are not negative, and the sorted labels."""
-    bits = int(labels.max(initial=0)).bit_length()
-    if len(labels) < 2000 or bits > 48 or (labels[1:] < labels[:-1]).sum() < 8:
+    shift = len(labels).bit_length()
+    is_short = labels.dtype == np.int64 and int(labels.max(initial=0)) << shift < WORD
+    if len(labels) < 2000 or not is_short or np.count_nonzero(labels[1:] < labels[:-1]) < 8:
         order = np.argsort(labels, kind="stable")  # which merges the runs that are in order
-    else:  # NumPy sorts 16-bit digits by counting, several times as fast
-        order = np.argsort(labels.astype(np.uint16), kind="stable")
-        for shift in range(16, bits, 16):
-            order = order[np.argsort((labels >> shift).astype(np.uint16)[order], kind="stable")]
-    return order, labels[order]
+        return order, labels[order]
+    keys = labels << shift  # NumPy sorts values several times as fast as it finds their order
+    keys += np.arange(len(labels))
+    keys.sort()
+    return keys & 2**shift - 1, keys >> shift
+
+
+def run_starts(labels: Integers) -> NDArray[np.bool_]:
+    """Tell which labels differ from the one before."""
+    is_first = np.ones(len(labels), dtype=bool)
+    is_first[1:] = labels[1:] != labels[:-1]
+    return is_first
 
 
 def distinct(labels: Integers) -> tuple[Integers, Integers]:
     """Return the distinct labels in order, and the place of each label among them."""
     order, labels = sort(labels)
-    is_first, places = np.diff(labels, prepend=-1) != 0, np.empty(len(labels), dtype=np.int64)
+    is_first, places = run_starts(labels), np.empty(len(labels), dtype=np.int64)
     places[order] = np.cumsum(is_first) - 1
     return labels[is_first], places
 

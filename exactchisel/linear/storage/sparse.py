@@ -26,9 +26,8 @@ class SparseArray:
     @staticmethod
     def from_terms(shape: Sequence[int], indices: Integers, values: Array) -> SparseArray:
         """Sort terms, add those at the same index, and drop zeros."""
-        labels = integers.label_rows(indices)
-        order, labels = integers.sort(labels)
-        starts = np.flatnonzero(np.diff(labels, prepend=-1))
+        order, labels = integers.sort(_labels(shape, indices))
+        starts = np.flatnonzero(integers.run_starts(labels))
         values = values[order]
         if len(starts) < len(order):
             numerators = values.numerators
@@ -166,6 +165,17 @@ class SparseArray:
 
     def __matmul__(self, matrix: SparseArray) -> SparseArray:
         return self.contract(len(self.shape) - 1, matrix)
+
+
+def _labels(shape: Sequence[int], indices: Integers) -> Integers:
+    """Return integers that are ordered as the indices are."""
+    if indices.dtype != np.int64 or math.prod(shape) * len(indices) >= integers.WORD or not shape:
+        return integers.label_rows(indices)
+    labels = indices[:, 0]
+    for size, column in zip(shape[1:], indices.T[1:], strict=True):
+        labels = labels * size
+        labels += column
+    return labels
 
 
 def concatenate_sparse(arrays: Sequence[SparseArray], axis: int = 0) -> SparseArray:
