@@ -168,9 +168,10 @@ def seems_commutative(splitting: Splitting, generator: np.random.Generator) -> b
 
 def _is_compact(splitting: Splitting) -> bool:
     """Tell whether no derivation has a real spread of eigenvalues, so that none can split."""
-    rows = to_rows([trace_free(action) for action in splitting.actions])
+    rows = splitting.centralizer
     sample = rows[spread(len(rows), 8)]  # which nearly always shows that one has
-    return all(is_never_positive(splitting.trace_form(x)) for x in (sample, rows))
+    parts = (to_rows(list(map(trace_free, to_stacks(x, splitting.sizes)))) for x in (sample, rows))
+    return all(is_never_positive(splitting.trace_form(part)) for part in parts)
 
 
 def _random_elements(

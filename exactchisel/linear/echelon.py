@@ -134,12 +134,14 @@ def _echelon_by_flint(matrix: Array) -> Echelon:
     ).rref()
     if rank == width * degree:
         return Echelon(np.arange(width), np.arange(0), Array.zeros(field, width, 0))
-    entries = integers.from_flint(reduced)[:rank:degree].reshape(-1, width, degree)
-    denominator = int(scale[0]) if scale else 1
+    rows, later = range(0, rank, degree), iter(range(width))  # each pivot lies past the last
+    pivots = np.array([next(j for j in later if reduced[i, j * degree] != 0) for i in rows])
+    free, denominator = complement(pivots, width), int(scale[0]) if scale else 1
+    columns = (degree * free[:, None] + np.arange(degree)).ravel()
+    entries = integers.part_from_flint(reduced, np.array(rows), columns)
     entries = integers.reduce(entries if denominator > 0 else -entries, p)
-    pivots = (entries[..., 0] != 0).argmax(axis=1)
-    free = complement(pivots, width)
-    return Echelon(pivots, free, Array(field, entries[:, free], abs(denominator)))
+    rest = entries.reshape(len(pivots), len(free), degree)
+    return Echelon(pivots, free, Array(field, rest, abs(denominator)))
 
 
 def _echelon_by_division(matrix: Array) -> Echelon:

@@ -91,7 +91,7 @@ def images_past(bound: int, *arrays: Array) -> Iterator[list[Array]]:
 
 
 def _residues_past(bound: int, arrays: Sequence[Array]) -> Iterator[tuple[Reduction, list[Array]]]:
-    """Yield each reduction, with the arrays' numerators modulo its prime."""
+    """Yield each reduction, with words congruent to the arrays' numerators modulo its prime."""
     field, chosen, bits = arrays[0].field, [], 0
     for reduction in reductions(field):
         chosen.append(reduction)
@@ -101,7 +101,10 @@ def _residues_past(bound: int, arrays: Sequence[Array]) -> Iterator[tuple[Reduct
     step = min(PRIMES_AT_ONCE, 1 + 2**22 // size)
     for start in progress(range(0, len(chosen), step), "checking modulo primes"):
         batch = chosen[start : start + step]
-        tables = [remainders(x.numerators, [each.prime for each in batch]) for x in arrays]
+        primes, numerators = [each.prime for each in batch], [x.numerators for x in arrays]
+        tables = [
+            remainders(x, primes) if x.dtype == object else [x] * len(batch) for x in numerators
+        ]
         for reduction, *residues in zip(batch, *tables, strict=True):
             yield reduction, [Array(field, x) for x in residues]
 

@@ -14,7 +14,9 @@ import numpy as np
 from exactchisel.fields.functions import is_number_field, parameters_of
 from exactchisel.linear.echelon import Echelon, echelon, inverse, kernel
 from exactchisel.linear.polynomials import Polynomial, norm_polynomial
-from exactchisel.linear.storage.arrays import Array, stack
+from exactchisel.linear.storage.arrays import Array, concatenate, stack
+
+QUICK_TO_SQUARE = 64  # up to this size, a few squarings cost less than a product for each term
 
 
 def power(matrix: Array, exponent: int) -> Array:
@@ -28,6 +30,12 @@ def power(matrix: Array, exponent: int) -> Array:
 def krylov(matrix: Array, vectors: Array, length: int) -> Array:
     """Return v, Av, A²v, … on a new first axis, for each row v."""
     sequence, transposed = [vectors], matrix.T
+    if matrix.field.order and len(matrix) * matrix.field.degree <= QUICK_TO_SQUARE:
+        terms = vectors[None]
+        while len(terms) < length:
+            terms = concatenate([terms, terms[: length - len(terms)] @ transposed])
+            transposed = transposed @ transposed
+        return terms
     for _ in range(length - 1):
         sequence.append(sequence[-1] @ transposed)
     return stack(sequence)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from exactchisel.linear.storage.arrays import Array, concatenate
-from exactchisel.linear.storage.integers import Integers, runs, sort
+from exactchisel.linear.storage.integers import WORD, Integers, runs, sort
 from exactchisel.support.resources import require_memory
 
 
@@ -31,9 +32,9 @@ def _pairwise_sums(left: Array, right: Array) -> Array:
 
 def count_zero_sums(terms: Sequence[Array]) -> int:
     """Count the ways to choose one row of each matrix with sum zero, meeting in the middle."""
-    halves = []
+    halves, dtype = [], np.int64 if math.prod(map(len, terms)) < WORD else object
     for half in (terms[: len(terms) // 2], [-term for term in terms[len(terms) // 2 :]]):
-        sums, counts = half[0], np.ones(len(half[0]), dtype=object)
+        sums, counts = half[0], np.ones(len(half[0]), dtype=dtype)
         for position, term in enumerate(half[1:]):
             if position:  # merging equal partial sums keeps high valences within reach
                 (labels,) = label_vectors(sums)
@@ -46,12 +47,11 @@ def count_zero_sums(terms: Sequence[Array]) -> int:
     (left, left_counts), (right, right_counts) = halves
     left_labels, right_labels = label_vectors(left, right)
     totals = _totals(left_labels, left_counts, len(left) + len(right))
-    matched = np.isin(right_labels, left_labels)
-    return int((totals[right_labels[matched]] * right_counts[matched]).sum())
+    return int(totals[right_labels] @ right_counts)
 
 
 def _totals(labels: Integers, counts: Integers, length: int = 0) -> Integers:
-    totals = np.zeros(max(length, labels.max() + 1), dtype=object)
+    totals = np.zeros(max(length, labels.max() + 1), dtype=counts.dtype)
     np.add.at(totals, labels, counts)
     return totals
 

@@ -109,7 +109,7 @@ class Array:
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(self.numerators.shape[:-1])
+        return self.numerators.shape[:-1]
 
     @property
     def ndim(self) -> int:
@@ -329,18 +329,20 @@ class Array:
     def __matmul__(self, other: Array) -> Array:
         """Contract this array's last axis with the other's first, as `numpy.tensordot` does."""
         other, field = self._operand(other), self.field
-        if self.shape[-1] != len(other):
-            raise ValueError(f"cannot multiply shapes {self.shape} and {other.shape}")
-        shape = self.shape[:-1] + other.shape[1:]
-        if field.order and (product := product_in_pieces(self, other)) is not None:
+        first, second = self.shape, other.shape
+        if first[-1] != second[0]:
+            raise ValueError(f"cannot multiply shapes {first} and {second}")
+        if (product := product_in_pieces(self, other)) is not None:
             return product
-        left, right = self.reshape(math.prod(self.shape[:-1]), len(other)), other.flattening()
+        shape = first[:-1] + second[1:]
+        height, inner, width = math.prod(first[:-1]), second[0], math.prod(second[1:])
         if field.degree == 1:
-            factors = left.numerators[..., 0], right.numerators[..., 0]
+            factors = self.numerators.reshape(height, inner), other.numerators.reshape(inner, width)
             if isinstance(field, FunctionField):
-                return Array(field, matrix_product(field, *factors)[..., None]).reshape(*shape)
-            terms = integers.matmul(*factors, field.characteristic)[..., None]
-            return Array(field, terms, left.denominator * right.denominator).reshape(*shape)
+                return Array(field, matrix_product(field, *factors).reshape(*shape, 1))
+            terms = integers.matmul(*factors, field.characteristic).reshape(*shape, 1)
+            return Array(field, terms, self.denominator * other.denominator)
+        left, right = self.reshape(height, inner), other.reshape(inner, width)
         if prefers_polynomials(field, left.numerators, right.numerators):
             return left._by_polynomials(np.matmul, right).reshape(*shape)
         if left.size < right.size:  # restricting scalars multiplies the size by the degree
@@ -389,7 +391,9 @@ def normalized(values: Integers, field: Field, sign: int = 0) -> Integers:
 
 
 def _common_denominator(arrays: Sequence[Array]) -> tuple[list[Integers], int]:
-    denominator = math.lcm(*(arrays[0]._operand(array).denominator for array in arrays))
+    denominator = math.lcm(*[arrays[0]._operand(array).denominator for array in arrays])
+    if denominator == 1:
+        return [array.numerators for array in arrays], 1
     scaled = [integers.scale(x.numerators, denominator // x.denominator) for x in arrays]
     return scaled, denominator
 
@@ -403,7 +407,7 @@ def concatenate(arrays: Sequence[Array], axis: int = 0) -> Array:
 
 def stack(arrays: Sequence[Array]) -> Array:
     """Join arrays along a new first axis."""
-    return concatenate([array.reshape(1, *array.shape) for array in arrays])
+    return concatenate([array._rearranged(array.numerators[None]) for array in arrays])
 
 
 def diagonal_matrix(entries: Array) -> Array:

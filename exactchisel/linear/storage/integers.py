@@ -4,6 +4,7 @@ An array has dtype int64 when its entries are below `WORD` in absolute value, so
 addition cannot overflow, and holds Python integers otherwise. Residues lie in range(modulus).
 """
 
+import itertools
 import math
 from typing import Any, TypeAlias
 
@@ -170,12 +171,23 @@ def to_flint(matrix: Integers, modulus: int = 0) -> Any:
 
 def from_flint(matrix: Any) -> Integers:
     """Return the entries of a FLINT matrix of integers or residues."""
-    entries = list(map(int, matrix.entries()))
+    return _from_flint_entries(matrix.entries()).reshape(matrix.nrows(), matrix.ncols())
+
+
+def part_from_flint(matrix: Any, rows: Integers, columns: Integers) -> Integers:
+    """Return a submatrix. Each entry that crosses is costly, and a little more so by itself."""
+    if 3 * len(rows) * len(columns) > 2 * matrix.nrows() * matrix.ncols():
+        return compact(from_flint(matrix)[np.ix_(rows, columns)])
+    entries = [matrix[place] for place in itertools.product(rows.tolist(), columns.tolist())]
+    return _from_flint_entries(entries).reshape(len(rows), len(columns))
+
+
+def _from_flint_entries(entries: list[Any]) -> Integers:
+    numbers = list(map(int, entries))
     try:
-        values = np.array(entries, dtype=np.int64)
+        return compact(np.array(numbers, dtype=np.int64))
     except OverflowError:
-        values = np.array(entries, dtype=object)
-    return compact(values).reshape(matrix.nrows(), matrix.ncols())
+        return np.array(numbers, dtype=object)
 
 
 def label_rows(rows: Integers) -> Integers:

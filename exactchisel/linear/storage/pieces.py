@@ -18,11 +18,13 @@ def pieces(array: Array, axis: int, least: int = 0) -> list[slice]:
 
 def product_in_pieces(left: Array, right: Array) -> Array | None:
     """Multiply over a finite field a part at a time, if one factor is much the larger."""
+    if max(left.coordinate_count, right.coordinate_count) <= 2 * PIECE or not left.field.order:
+        return None
     small, large = sorted([left, right], key=lambda x: x.size)
     axes = range(left.ndim - 1) if large is left else range(1, right.ndim)
     axis = next((axis for axis in axes if large.shape[axis] > 1), None)
     least = 4 * small.coordinate_count * left.field.degree  # each part converts the small one anew
-    if axis is None or large.coordinate_count <= 2 * max(PIECE, least):
+    if axis is None or large.coordinate_count <= 2 * least:
         return None
     result = left.zeros(left.field, *left.shape[:-1], *right.shape[1:])
     before = [slice(None)] * (axis if large is left else left.ndim + axis - 2)

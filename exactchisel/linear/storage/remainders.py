@@ -22,8 +22,6 @@ BATCH_DIGITS = 2**21  # converted at once, which bounds the memory
 def remainders(values: Integers, primes: Sequence[int]) -> Integers:
     """Return the residues modulo each prime below 2³¹, on a new first axis."""
     moduli, flat = np.array(primes), values.ravel()
-    if values.dtype != object:
-        return np.stack([integers.reduce(values, p) for p in primes])
     length = _length(integers.height(values))
     powers, step = np.ones((1, len(primes)), dtype=np.int64), 2**DIGIT_BITS % moduli
     for _ in range(length.bit_length()):
