@@ -8,7 +8,7 @@ from exactchisel.fields.functions import is_number_field, parameters_of
 from exactchisel.linear.echelon import complement, kernel, kernel_form, row_space
 from exactchisel.linear.multimodular import integral, lift_subspace
 from exactchisel.linear.storage.arrays import Array
-from exactchisel.linear.storage.integers import Integers, distinct, run_starts, sort
+from exactchisel.linear.storage.integers import Integers, distinct, run_starts, sort, stands_alone
 from exactchisel.linear.storage.sparse import SparseArray, concatenate_sparse
 from exactchisel.linear.substitution import component_labels, substitution
 from exactchisel.support.progress import progress
@@ -58,8 +58,7 @@ def _without_zeros(matrix: SparseArray) -> tuple[SparseArray, Integers, Integers
     terms = np.arange(len(rows))
     is_zero = np.zeros(matrix.shape[1], dtype=bool)
     for _ in range(30):  # an equation with one term left forces its unknown to be zero
-        starts = np.diff(rows, prepend=-1, append=-1) != 0
-        alone = starts[:-1] & starts[1:]
+        alone = stands_alone(rows)
         if not alone.any():
             break
         is_zero[columns[alone]] = True

@@ -29,13 +29,13 @@ def power(matrix: Array, exponent: int) -> Array:
 
 def krylov(matrix: Array, vectors: Array, length: int) -> Array:
     """Return v, Av, A²v, … on a new first axis, for each row v."""
-    sequence, transposed = [vectors], matrix.T
     if matrix.field.order and len(matrix) * matrix.field.degree <= QUICK_TO_SQUARE:
-        terms = vectors[None]
+        terms, step = vectors[None], matrix.T
         while len(terms) < length:
-            terms = concatenate([terms, terms[: length - len(terms)] @ transposed])
-            transposed = transposed @ transposed
+            step = step @ step if len(terms) > 1 else step
+            terms = concatenate([terms, terms[: length - len(terms)] @ step])
         return terms
+    sequence, transposed = [vectors], matrix.T
     for _ in range(length - 1):
         sequence.append(sequence[-1] @ transposed)
     return stack(sequence)

@@ -10,7 +10,7 @@ import numpy as np
 
 from exactchisel.fields.fields import Field
 from exactchisel.linear.storage.arrays import Array, concatenate
-from exactchisel.linear.storage.integers import Integers, runs
+from exactchisel.linear.storage.integers import Integers, runs, stands_alone
 from exactchisel.linear.storage.sparse import SparseArray
 
 SHORT = 6  # terms in an equation that is used
@@ -40,8 +40,7 @@ def substitution(matrix: SparseArray) -> SparseArray | None:
         terms = terms[~values.is_known[columns[terms]]]
         if len(terms) == 0 or values.count > MOST_FILL * width:
             break
-        starts = np.diff(rows[terms], prepend=-1, append=-1) != 0
-        alone = terms[starts[:-1] & starts[1:] & is_pivot[terms]]
+        alone = terms[stands_alone(rows[terms]) & is_pivot[terms]]
         if len(alone) == 0:
             stalls += 1
             seeds = _busiest(rows[terms], columns[terms], width, 1 + stalls // 4)

@@ -227,6 +227,12 @@ def run_starts(labels: Integers) -> NDArray[np.bool_]:
     return is_first
 
 
+def stands_alone(labels: Integers) -> NDArray[np.bool_]:
+    """Tell which labels differ from both of their neighbours."""
+    is_first = run_starts(labels)
+    return np.asarray(is_first & np.append(is_first[1:], True))
+
+
 def distinct(labels: Integers) -> tuple[Integers, Integers]:
     """Return the distinct labels in order, and the place of each label among them."""
     order, labels = sort(labels)
